@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from fdsym._parts import limits
@@ -42,6 +43,8 @@ def _decode(data: bytes) -> str:
             return data.decode(encoding)
         except UnicodeDecodeError:
             raise InputError(f"it is damaged {encoding.upper()}; save it again as UTF-8") from None
+    with suppress(UnicodeDecodeError):
+        return data.decode()
     if _is_gbk(data):
         return data.decode("gb18030", errors="replace")
     # Line by line, so that one pasted Windows-1252 byte does not spoil a UTF-8 minus elsewhere.

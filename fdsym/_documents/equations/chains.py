@@ -207,7 +207,9 @@ def _unnamed(
 def _claim_on_operator(chain: Chain, reads: list[Read], setting: Setting) -> Outcome | None:
     """What is said later of an operator's error. It may have been given another meaning since."""
     try:
-        opened = [read._replace(form=setting.operators.expanded(read.form)) for read in reads]
+        opened = [
+            Read(read.side, setting.operators.expanded(read.form), read.fault) for read in reads
+        ]
     except InputError:
         return None
     used = [i for i, read in enumerate(reads) if opened[i].form is not read.form]

@@ -1,12 +1,11 @@
 """Whether some tokens look like a difference formula. It parses nothing, so nothing can stop it."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 
 from fdsym._parts.reading.tokens import Token
 
-_OPENERS = {"(": ")", "[": "]", "{": "}"}
+_DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 _SIGNS = {"+", "-", "±", "∓"}
 _MARKS = {"partial", "nabla", "dot", "ddot"}
 _STEPS = {"h", "Delta", "delta", "tau", "epsilon"}
@@ -22,59 +21,56 @@ class Look(IntEnum):
 
 
 def look(tokens: Sequence[Token]) -> Look:
-    kinds = {token.kind for token in tokens}
+    in_order = [token.kind for token in tokens]
+    kinds = set(in_order)
     names = {token.text for token in tokens if token.kind in ("name", "accent")}
     divided = bool(kinds & {"frac", "/", "over", "macro"})
     derivative = bool("'" in kinds or names & _MARKS)
-    if "matrix" in kinds or ("[" in kinds and "," in kinds):
-        numbers = sum(token.kind == "number" for token in tokens)
-        if numbers > 2 and "-" in kinds and (divided or derivative):
-            return Look.LOOSELY
-    samples = _samples(tokens)
+    array = "matrix" in kinds or ("[" in kinds and "," in kinds)
+    if array and in_order.count("number") > 2 and "-" in kinds and (divided or derivative):
+        return Look.LOOSELY
     best = Look.NOT
-    for points in samples.values():
-        shifted = any(_SIGNS.intersection(point) for point in points)
-        if (
-            (len(points) > 1 and "-" in kinds)
-            or (len(points) > 1 and derivative)
-            or (shifted and "sum" in names)
-        ):
+    uses: dict[str, int] = {}
+    moved: set[str] = set()
+    for name, point in _samples(tokens, in_order):
+        uses[name] = uses.get(name, 0) + 1
+        if not _SIGNS.isdisjoint(point):
+            moved.add(name)
+        shifted = name in moved
+        if (uses[name] > 1 and ("-" in kinds or derivative)) or (shifted and "sum" in names):
             if shifted and (divided or derivative or names & {"sum", "O"}):
                 return Look.CLEARLY
             best = Look.LOOSELY if shifted or divided else best
     return best
 
 
-def _samples(tokens: Sequence[Token]) -> dict[str, list[list[str]]]:
-    """For each name, the kinds of token in the scripts and brackets after each use of it."""
-    found = defaultdict(list)
+def _samples(tokens: Sequence[Token], kinds: list[str]) -> Iterator[tuple[str, list[str]]]:
+    """Each use of a name, with the kinds of token in the scripts and brackets after it."""
     size = len(tokens)
     for i, token in enumerate(tokens):
         if token.kind != "name" or token.text in _NOT_SAMPLED:
             continue
         at, point = i + 1, []
-        while at < size and (kind := tokens[at].kind) in ("_", "^", "'", "}", "(", "["):
+        while at < size and (kind := kinds[at]) in ("_", "^", "'", "}", "(", "["):
             at += kind != "(" and kind != "["
             if kind in "'}" or at == size:
                 continue
             end = _end(tokens, at)
-            if kind != "^" or end > at + 3 or tokens[end - 1 - (end > at + 1)].kind == "name":
-                point += [part.kind for part in tokens[at:end]]
+            if kind != "^" or end > at + 3 or kinds[end - 1 - (end > at + 1)] == "name":
+                point += kinds[at:end]
             at = end
             if kind in "([":
                 break
         if point:
-            found[token.text].append(point)
-    return found
+            yield token.text, point
 
 
 def _end(tokens: Sequence[Token], start: int, most: int = 60) -> int:
     depth = 0
-    for at in range(start, min(len(tokens), start + most)):
-        kind = tokens[at].kind
-        depth += (kind in _OPENERS) - (kind in _OPENERS.values())
+    for end, token in enumerate(tokens[start : start + most], start + 1):
+        depth += _DEPTH.get(token.kind, 0)
         if depth <= 0:
-            return at + 1
+            return end
     return start + 1
 
 

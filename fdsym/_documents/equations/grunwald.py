@@ -175,7 +175,7 @@ def _is_fractional(chain: Chain, index: int, tree: Node) -> bool:
     for node in tree.walk():
         items = items_of(node)
         for before, item in zip([None, *items], items, strict=False):
-            names = item.node.atom.names() | ({before.name} & {"Delta"} if before else set())
+            names = item.atom.names() | ({before.name} & {"Delta"} if before else set())
             powers = [s.parts[0] for s in item.node.suffixes if s.kind == "sup" and s.names()]
             if powers and names & {"h", "tau", "Delta"}:
                 with suppress(InputError):
@@ -186,7 +186,7 @@ def _is_fractional(chain: Chain, index: int, tree: Node) -> bool:
 
 
 def _stated_order(
-    chain: Chain, index: int, letters: set[Name], difference: bool = False
+    chain: Chain, index: int, letters: frozenset[Name], difference: bool = False
 ) -> tuple[Quantity, Node] | None:
     """That of D^alpha, d^alpha/dx^alpha or f^(alpha), or with the other sign that of I^alpha.
 

@@ -1,13 +1,13 @@
 """The sides of a chain, each read as a sum of pieces for one choice of the sampled function."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
 
 from fdsym._parts.errors import InputError
 from fdsym._parts.meaning import notations
-from fdsym._parts.meaning.pieces import Form, Piece, Remainder, values_in
+from fdsym._parts.meaning.pieces import Form, Piece, Remainder, Value, values_in
 from fdsym._parts.meaning.quantities import names_in
 from fdsym._parts.meaning.usage import Usage, usages
 from fdsym._parts.reading.grammar import Node, parse, tree_of
@@ -16,26 +16,18 @@ from fdsym._parts.reading.statements import Side
 _MOST_FUNCTIONS = 3
 
 
-class Read(NamedTuple):
+@dataclass
+class Read:
     """A side as pieces, or the reason why it is not."""
 
     side: Side
     form: Form
     fault: InputError | None = None
 
-    @property
-    def values(self) -> Form:
-        return values_in(self.form)
-
-    @property
-    def lowest(self) -> int | None:
-        """The order of its samples, if it has several."""
-        orders = [piece.value.order for piece in self.values if piece.value.slots]
-        if not orders or orders.count(min(orders)) < 2:
-            return None
-        # Samples at one point among derivatives are a Taylor series that has been put in.
-        points = {tuple(slot.at for slot in piece.value.slots) for piece in self.values}
-        return min(orders) if len(points) > 1 or len(set(orders)) == 1 else None
+    def __post_init__(self) -> None:
+        self.values = values_in(self.form)
+        #: The order of its samples, if it has several.
+        self.lowest = _lowest([piece.value for piece in self.values])
 
     def is_above(self, order: int) -> bool:
         """Whether samples of this order could be said to approximate it."""
@@ -47,7 +39,17 @@ class Read(NamedTuple):
 
     @property
     def divisors(self) -> set[str]:
-        return set(names_in((piece.weight for piece in self.values), below=True))
+        return {*names_in([piece.weight for piece in self.values], below=True)}
+
+
+def _lowest(values: list[Value]) -> int | None:
+    orders = [value.order for value in values if value.slots]
+    if len(orders) < 2 or orders.count(low := min(orders)) < 2:
+        return None
+    # Samples at one point among derivatives are a Taylor series that has been put in.
+    points = ([slot.at for slot in value.slots] for value in values)
+    first = next(points)
+    return low if low == max(orders) or any(point != first for point in points) else None
 
 
 class Chain:

@@ -7,8 +7,11 @@ A mean is a difference of antiderivatives, so each functional is a few derivativ
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from operator import add, mul
 from typing import Any, NamedTuple
+
+from gmpy2 import mpq
 
 from fdsym._parts import limits
 from fdsym._parts.kernel.convert import Exact, reduced
@@ -17,6 +20,8 @@ from fdsym._parts.kernel.moments import Powers, moment_terms
 
 #: A combination of derivatives at the centre.
 Derivatives = dict[Powers, Exact]
+#: Some of the functionals by their positions, a numerator for each, and their denominator.
+_Block = tuple[Sequence[int], list[Any], Any]
 
 
 class Functional(NamedTuple):
@@ -29,7 +34,7 @@ class Functional(NamedTuple):
     def samples(self) -> list[tuple[Powers, tuple[Exact, ...], Exact]]:
         """The same as derivatives at points, each with a factor."""
         found = [(self.orders, self.point, like(1, self.point[0]))]
-        for j, (a, b) in enumerate(zip(self.point, self.end or (), strict=False)):
+        for j, (a, b) in enumerate(zip(self.point, self.end, strict=True)) if self.end else ():
             if b - a:
                 found = [
                     ((*m[:j], m[j] - 1, *m[j + 1 :]), (*p[:j], x, *p[j + 1 :]), c * sign / (b - a))
@@ -55,6 +60,11 @@ class Expansion:
             owners, points, factors = zip(*members, strict=True)
             terms = moment_terms(list(zip(*points, strict=True)), factors)
             self._series.append((orders, owners, terms))
+        #: Derivatives at different points are independent.
+        self._distinct = isinstance(self.zero, mpq) and len(functionals) == len(
+            {(f.orders, f.point) for f in functionals if not f.end}
+        )
+        self._blocks: dict[int, dict[Powers, list[_Block]]] = {}
         self._rows: dict[int, dict[Powers, list[Exact]]] = {}
         self._degree = min(map(sum, groups))
         self._entries = 0
@@ -63,27 +73,31 @@ class Expansion:
 
     def rows(self, degree: int) -> dict[Powers, list[Exact]]:
         """For each derivative of this total order, its coefficient in every functional."""
-        while self._degree <= degree:
-            self._rows[self._degree] = self._next_rows()
-            self._degree += 1
-        return self._rows.get(degree, {})
-
-    def _next_rows(self) -> dict[Powers, list[Exact]]:
-        rows: dict[Powers, list[Exact]] = {}
-        size = len(self.functionals)
-        for orders, owners, series in self._series:
-            if sum(orders) > self._degree:
-                continue
-            for powers, (terms, scale) in next(series).items():
-                index = tuple(map(add, orders, powers))
-                if min(index) >= 0 and any(terms):
-                    row = rows.get(index) or rows.setdefault(index, [self.zero] * size)
+        if degree not in self._rows:
+            rows = {}
+            for index, blocks in self._layer(degree).items():
+                row = rows[index] = [self.zero] * len(self.functionals)
+                for owners, terms, scale in blocks:
                     for k, term in zip(owners, terms, strict=True):
                         if term:
                             row[k] += ratio(term, scale)
-                self._entries += len(terms)
-        limits.TAYLOR_ENTRIES.check(self._entries)
-        return rows
+            self._rows[degree] = rows
+        return self._rows[degree]
+
+    def _layer(self, degree: int) -> dict[Powers, list[_Block]]:
+        while self._degree <= degree:
+            layer: dict[Powers, list[_Block]] = {}
+            for orders, owners, series in self._series:
+                if sum(orders) > self._degree:
+                    continue
+                for powers, (terms, scale) in next(series).items():
+                    if any(terms) and min(index := tuple(map(add, orders, powers))) >= 0:
+                        layer.setdefault(index, []).append((owners, terms, scale))
+                    self._entries += len(terms)
+            limits.TAYLOR_ENTRIES.check(self._entries)
+            self._blocks[self._degree] = layer
+            self._degree += 1
+        return self._blocks.get(degree, {})
 
     def combined(self, weights: Sequence[Exact], degree: int) -> Derivatives:
         """The terms of this degree in the weighted sum."""
@@ -92,14 +106,19 @@ class Expansion:
     def _combined(self, tops: list[Any], bottom: Any, degree: int) -> Derivatives:
         # Over one denominator, a sum of rational functions needs one gcd and not one a term.
         found = {}
-        for index, row in self.rows(degree).items():
-            own, scale = integral(row)
-            if total := sum(map(mul, tops, own)):
-                found[index] = ratio(total, bottom * scale)
+        for index, blocks in self._layer(degree).items():
+            total, common = 0, 1
+            for owners, terms, scale in blocks:
+                if part := sum(map(mul, map(tops.__getitem__, owners), terms)):
+                    total, common = total * scale + part * common, common * scale
+            if total:
+                found[index] = ratio(total, bottom * common)
         return found
 
     def vanishes(self, weights: Sequence[Exact]) -> bool:
         """Whether the weighted sum is 0 for every function."""
+        if self._distinct:
+            return not any(weights)
         totals = defaultdict(list)
         for weight, samples in zip(weights, self._samples, strict=True):
             for orders, point, factor in samples:
@@ -133,8 +152,11 @@ class Relation:
         self.expansion, self.powers = expansion, powers
         pairs = zip(expansion.functionals, powers, strict=True)
         self.levels = [sum(functional.orders) - power for functional, power in pairs]
+        self._levels = sorted(set(self.levels))
 
     def _on_level(self, values: Sequence[Exact], level: int) -> list[Exact]:
+        if len(self._levels) == 1:
+            return list(values)
         zero = self.expansion.zero
         return [v if own == level else zero for v, own in zip(values, self.levels, strict=True)]
 
@@ -148,20 +170,17 @@ class Relation:
 
     def terms(self, weights: Sequence[Exact], power: int) -> Derivatives:
         found: Derivatives = {}
-        for level in sorted(set(self.levels)):
+        for level in self._levels:
             found |= self.expansion.combined(self._on_level(weights, level), power + level)
         return found
 
     def leading(self, weights: Sequence[Exact]) -> Residual | None:
         """None if the weighted sum is 0 for every function."""
-        firsts = [
-            Residual(first[0] - level, first[1])
-            for level in sorted(set(self.levels))
-            if (first := next(self.expansion.series(self._on_level(weights, level)), None))
-        ]
-        if not firsts:
-            return None
-        power = min(first.power for first in firsts)
-        return Residual(
-            power, {m: c for p, terms in firsts if p == power for m, c in terms.items()}
-        )
+        found = None
+        for level in self._levels:
+            for degree, terms in islice(self.expansion.series(self._on_level(weights, level)), 1):
+                if found is None or degree - level < found.power:
+                    found = Residual(degree - level, terms)
+                elif degree - level == found.power:
+                    found.terms.update(terms)
+        return found

@@ -11,6 +11,7 @@ from fdsym._parts.meaning.items import step_likeness
 from fdsym._parts.meaning.quantities import ZERO, Name, Quantity, names_in
 
 MEAN_VALUE_POINTS = ("xi", "eta", "zeta", "theta", "c")
+_ORIGIN = mpq(0)
 
 
 class Site(NamedTuple):
@@ -22,15 +23,22 @@ class Site(NamedTuple):
 
 def common_part(points: Sequence[Quantity]) -> Quantity:
     """The symbolic terms that all the points share."""
-    first = points[0].terms
-    return Quantity(
-        {m: c for m, c in first.items() if m and all(p.terms.get(m) == c for p in points)}
-    )
+    shared = dict(points[0].terms)
+    shared.pop((), None)
+    for point in points[1:]:
+        if not shared.items() <= point.terms.items():
+            shared = {m: c for m, c in shared.items() if point.terms.get(m) == c}
+    return Quantity(shared)
 
 
 def steps_of(offsets: Iterable[Quantity]) -> list[Name]:
     """The symbols that make each offset small: h, but not the r of r h."""
     offsets = list(offsets)
+    match [*{monomial for offset in offsets for monomial in offset.terms}]:
+        case []:
+            return []
+        case [[(step, 1)]] if step.inner is None and not step.is_constant:  # an even grid
+            return [step]
     products = [
         [name for name, k in monomial if k > 0 and not name.is_constant]
         for offset in offsets
@@ -50,8 +58,11 @@ def steps_of(offsets: Iterable[Quantity]) -> list[Name]:
 
 def _node_name(point: Quantity) -> dict[str, Name]:
     """The names such as x_{i+1} that are terms of the point, by their letters."""
-    singles = (m[0][0] for m, c in point.terms.items() if len(m) == 1 and c == 1 == m[0][1])
-    return {n.base: n for n in singles if len(n.indices) == 1}
+    found = {}
+    for monomial, c in point.terms.items():
+        if len(monomial) == 1 and len(monomial[0][0].indices) == 1 and c == 1 == monomial[0][1]:
+            found[monomial[0][0].base] = monomial[0][0]
+    return found
 
 
 class Axis:
@@ -73,17 +84,20 @@ class Axis:
                 for p in points
             )
         }
-        named = any(name.base in letters for name in known)
+        named = letters and any(name.base in letters for name in known)
         self.letter = min(letters) if letters and not (named and common_part(points)) else ""
-        self._has_bare = any(point.name == self.letter for point in points)
-        if self.letter:  # beside x_{i+1}, a bare x is x_i
+        self._has_bare = bool(self.letter) and any(point.name == self.letter for point in points)
+        if self._has_bare:  # beside x_{i+1}, a bare x is x_i
             index = indexed[self.letter].indices[0]
             here = Name.indexed(self.letter, [index - Quantity.of(index.constant)])
             points = [Quantity.of(here) if point.name == self.letter else point for point in points]
-        plain = [self._indexed(point) for point in points]
+        plain = [self._indexed(point) for point in points] if indexed else points
         self.common = common_part(plain)
         self.known = names_in(plain).union(known)
         self.sites = [self._site(point) for point in plain]
+        self._own = {} if self.letter else dict(zip(points, self.sites, strict=True))
+        self.moves = self.sites.count(self.sites[0]) < len(self.sites)
+        self.moving_rest = any(site.rest for site in self.sites)
         nodes = {site.node for site in self.sites}
         #: Whether its nodes are counted, so that a step must come from the weights.
         self.counted = len(nodes) > 1 or bool(self.letter) or kind != "argument"
@@ -99,12 +113,11 @@ class Axis:
         return point
 
     def _site(self, point: Quantity) -> Site:
-        terms = (point - self.common).terms
-        return Site(terms.pop((), None) or mpq(0), Quantity(terms))
-
-    @property
-    def moves(self) -> bool:
-        return len(set(self.sites)) > 1
+        """For a point that holds the common part."""
+        terms = dict(point.terms)
+        for monomial in self.common.terms:
+            del terms[monomial]
+        return Site(terms.pop((), _ORIGIN), Quantity(terms) if terms else ZERO)
 
     @property
     def variable(self) -> str:
@@ -115,12 +128,14 @@ class Axis:
 
     def site(self, point: Quantity) -> Site | None:
         """None unless the point is on this axis."""
-        if self.letter and point.name == self.letter and self.common and self._has_bare:
+        if own := self._own.get(point):
+            return own
+        if self._has_bare and point.name == self.letter and self.common:
             return Site(mpq(0), ZERO)
         plain = self._indexed(point)
         if not plain.names() <= self.known:
             return None
-        if any(plain.terms.get(monomial) != c for monomial, c in self.common.terms.items()):
+        if not self.common.terms.items() <= plain.terms.items():
             return None
         site = self._site(plain)
         if self.letter and plain is point and site.rest:
@@ -128,10 +143,6 @@ class Axis:
         if self.counted and not self.common and site.rest and not self.moving_rest:
             return None
         return site if self.counted or site.node == self.origin else None
-
-    @property
-    def moving_rest(self) -> bool:
-        return any(site.rest for site in self.sites)
 
     def index(self, node: mpq) -> Quantity:
         return self.common + Quantity.of(node)

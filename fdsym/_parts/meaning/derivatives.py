@@ -71,7 +71,7 @@ def _differentials(node: Node) -> list[str]:
     items = items_of(node)[::-1]
     while items:
         item = items.pop()
-        power, atom = _power(item.node), item.node.atom
+        power, atom = _power(item.node), item.atom
         if item.name in DIFFERENTIALS and items:
             inner = _variables(items.pop().node)
         elif atom.kind in ("product", "group"):

@@ -1,7 +1,7 @@
 """The factors of a product in a row, with those joined that are read as one."""
 
 import re
-from typing import NamedTuple
+from functools import lru_cache
 
 from fdsym._parts.reading.grammar import Node, branch
 
@@ -11,44 +11,42 @@ DIFFERENTIALS = ("d", "partial")
 _MARKS = {"times": "*", "over": "/"}
 
 
-class Item(NamedTuple):
-    operator: str  # "*", "/", or "" for none
-    node: Node
+class Item:
+    """`operator` is "*", "/", or "" for none."""
 
-    @property
-    def name(self) -> str:
-        atom = self.node.atom
-        return atom.text if atom.kind == "name" else ""
+    __slots__ = ("atom", "is_bracket", "name", "node", "operator")
 
-    @property
-    def is_bracket(self) -> bool:
-        """Whether it could be the argument of the factor before it."""
-        return not self.operator and self.node.atom.kind == "group"
+    def __init__(self, operator: str, node: Node) -> None:
+        self.operator, self.node = operator, node
+        self.atom = atom = node.parts[0] if node.kind == "factor" else node
+        self.name = atom.text if atom.kind == "name" else ""
+        #: Whether it could be the argument of the factor before it.
+        self.is_bracket = not operator and atom.kind == "group"
 
 
 def items_of(node: Node) -> list[Item]:
     if node.kind != "product":
         return [Item("", node)]
-    items = [
-        Item(_MARKS[part.kind], part.parts[0]) if part.kind in _MARKS else Item("", part)
-        for part in node.parts
-    ]
-    if any(item.name in DIFFERENTIALS for item in items):
-        return _with_quotients(items)
-    return items
+    items, differentials = [], False
+    for part in node.parts:
+        item = Item(_MARKS[part.kind], part.parts[0]) if part.kind in _MARKS else Item("", part)
+        differentials = differentials or item.name in DIFFERENTIALS
+        items.append(item)
+    return _with_quotients(items) if differentials else items
 
 
 def product_of(items: list[Item]) -> Node:
     kinds = {mark: kind for kind, mark in _MARKS.items()}
-    parts = [branch(kinds[op], [node]) if op else node for op, node in items]
+    parts = [branch(kinds[i.operator], [i.node]) if i.operator else i.node for i in items]
     return parts[0] if len(parts) == 1 else branch("product", parts)
 
 
 def _with_quotients(items: list[Item]) -> list[Item]:
     """With dy/dx written as a fraction."""
-    for slash, (operator, node) in enumerate(items):
-        if operator != "/":
+    for slash, item in enumerate(items):
+        if item.operator != "/":
             continue
+        node = item.node
         tops = [i for i in range(max(0, slash - 3), slash) if items[i].name in DIFFERENTIALS]
         if not tops or (tops[-1] and items[tops[-1]].operator == "/"):
             continue
@@ -57,8 +55,8 @@ def _with_quotients(items: list[Item]) -> list[Item]:
             end = slash
             while end + 1 < len(items) and items[end].name in DIFFERENTIALS and items[end + 1].name:
                 end += 2
-            below = product_of([Item("", n) for _, n in items[slash:end]] or [Item("", node)])
-        top = product_of([Item("", n) for _, n in items[tops[-1] : slash]])
+            below = product_of([Item("", i.node) for i in items[slash:end]] or [Item("", node)])
+        top = product_of([Item("", i.node) for i in items[tops[-1] : slash]])
         if end > slash and items_of(below)[0].name in DIFFERENTIALS:
             fraction = Item(items[tops[-1]].operator, branch("fraction", [top, below]))
             return [*items[: tops[-1]], fraction, *_with_quotients(items[end:])]
@@ -72,10 +70,11 @@ def joined(first: Item, second: Item) -> Node | None:
     if second.operator or not second.name or second.name in (*STEP_MARKS, "partial", "O", "sum"):
         return None
     text = first.name + ("" if first.name == "d" and len(second.name) == 1 else " ") + second.name
-    name = Node("name", (), text, first.node.start, second.node.atom.end)
+    name = Node("name", (), text, first.node.start, second.atom.end)
     return name.with_suffixes(second.node.suffixes)
 
 
+@lru_cache(maxsize=1024)
 def step_variable(name: str) -> str | None:
     """The x of Delta x, dx, h_x or hx."""
     match = re.fullmatch(
@@ -84,6 +83,7 @@ def step_variable(name: str) -> str | None:
     return match[match.lastindex or 0] if match else None
 
 
+@lru_cache(maxsize=1024)
 def step_likeness(name: str) -> int:
     """A tie-break where the mathematics leaves a choice: the lower, the likelier a step."""
     if step_variable(name):

@@ -77,6 +77,8 @@ def _is_direction(name: Name, known: set[Name]) -> bool:
 
 def _by_compass(values: Form) -> Form:
     """The points of a finite volume, such as W, w, P, e and E, as numbered nodes."""
+    if any(len(slot.at.terms) > 1 for piece in values for slot in piece.value.slots[:1]):
+        return values
     labels = {str(slot.at).replace("^2", "²") for piece in values for slot in piece.value.slots[:1]}
     for line in _COMPASS:
         if len(labels) > 1 and labels <= set(line):
@@ -117,61 +119,66 @@ class _Grid:
         numbered = _by_compass(values)
         self.by_compass = numbered is not values
         self.values = values = _by_direction(numbered, known)
-        located = [piece for piece in values if piece.value.slots]
+        atoms = [piece.value for piece in values]
+        orders = [value.order for value in atoms]
+        located = [k for k, value in enumerate(atoms) if value.slots]
         if not located:
             raise Unreadable("names no point", values[0].node.start, values[0].node.end)
-        lowest = min(piece.value.order for piece in located)
-        self.samples = samples = [piece for piece in located if piece.value.order == lowest]
-        first = max((piece.value.slots for piece in samples), key=len)
-        for piece in samples:
-            if len(piece.value.slots) != len(first):
+        lowest = min([orders[k] for k in located])
+        self.samples = [values[k] for k in located if orders[k] == lowest]
+        samples = [atoms[k] for k in located if orders[k] == lowest]
+        first = max([value.slots for value in samples], key=len)
+        for value in samples:
+            if len(value.slots) != len(first):
                 reason = "has another number of variables than the other terms"
-                raise Unreadable(reason, piece.node.start, piece.node.end)
+                raise Unreadable(reason, value.node.start, value.node.end)
         self.axes = []
-        for j, slot in enumerate(first):
-            own = [piece.value.slots[j] for piece in samples]
+        kinds = [slot.kind for slot in first]
+        for j, kind in enumerate(kinds):
+            own = [value.slots[j] for value in samples]
             points = [s.at for s in own] + [s.end for s in own if s.end is not None]
-            position = sum(other.kind == slot.kind for other in first[:j])
-            self.axes.append(Axis(slot.kind, position, points, known))
-        self.sites = [self._sites(piece.value, piece.value.order == lowest) for piece in values]
+            self.axes.append(Axis(kind, kinds[:j].count(kind), points, known))
+        self.sites = [self._sites(value, orders[k] == lowest) for k, value in enumerate(atoms)]
+        self.has_means = any(slot.end is not None for value in atoms for slot in value.slots)
         self.moving = [j for j, axis in enumerate(self.axes) if axis.moves]
-        self.variables = sorted({v for p in values for v, _ in p.value.derivative} - {LAPLACIAN})
-        self.candidates = sorted(self._candidates())
+        self.variables = sorted({v for value in atoms for v, _ in value.derivative} - {LAPLACIAN})
+        self.candidates = sorted(self._candidates(lowest))
         for j, axis in enumerate(self.axes):
-            for piece, site in zip(samples, axis.sites, strict=False):
-                names = site.rest.names()
-                if axis.kind != "argument" and not all(
-                    n in known and step_likeness(n) < 9 and n != "k" for n in names
+            if axis.kind == "argument" or not axis.moving_rest:
+                continue
+            for value, site in zip(samples, axis.sites, strict=False):
+                if not all(
+                    n in known and step_likeness(n) < 9 and n != "k" for n in site.rest.names()
                 ):
-                    raise Unreadable(
-                        "is not at a whole or half step of a grid", *piece.value.slots[j].node[3:]
-                    ) from None
+                    reason = "is not at a whole or half step of a grid"
+                    raise Unreadable(reason, *value.slots[j].node[3:])
 
-    def _candidates(self) -> set[Name]:
+    def _candidates(self, lowest: int) -> set[Name]:
         """A step is below the samples, or else above a derivative."""
         weights = [piece.weight for piece in self.samples]
-        higher = [p.weight for p in self.values if p.value.order > self.samples[0].value.order]
+        higher = (piece.weight for piece in self.values if piece.value.order > lowest)
         found = names_in(weights, below=True) or names_in(higher) or names_in(weights)
         return {name for name in found if not name.opaque}
 
     def _sites(
         self, value: Value, sample: bool
     ) -> tuple[list[tuple[Site, Site | None] | None], str]:
-        sites: list[tuple[Site, Site | None] | None] = [None] * len(self.axes)
-        strays = False
+        axes = self.axes
+        sites: list[tuple[Site, Site | None] | None] = [None] * len(axes)
+        strays, in_place = False, len(value.slots) == len(axes)
         for position, slot in enumerate(value.slots):
-            in_place = len(value.slots) == len(self.axes)
-            for j in sorted(range(len(self.axes)), key=lambda j: not in_place or j != position):
-                axis = self.axes[j]
-                free = sites[j] is None or (len(self.axes) == 1 and not sample)
+            for j in (position, *range(len(axes))) if in_place else range(len(axes)):
+                axis = axes[j]
+                free = sites[j] is None or (len(axes) == 1 and not sample)
                 if free and (axis.kind != "cell" or sample) and (site := axis.site(slot.at)):
                     sites[j] = site, None if slot.end is None else axis.site(slot.end)
                     break
             else:
-                strays |= any(not _is_plain(name, self.axes) for name in slot.at.names())
-        idle = [axis for axis, site in zip(self.axes, sites, strict=True) if site is None]
-        if any(axis.moves for axis in idle) or len(idle) == len(sites):
-            return sites, "somewhere" if strays else "unstated"
+                strays |= any(not _is_plain(name, axes) for name in slot.at.names())
+        if None in sites:
+            idle = [axis for axis, site in zip(axes, sites, strict=True) if site is None]
+            if any(axis.moves for axis in idle) or len(idle) == len(sites):
+                return sites, "somewhere" if strays else "unstated"
         return sites, "stated"
 
     def directions(self, strict: bool) -> Iterator[tuple[dict[str, int], bool]]:
@@ -224,8 +231,10 @@ class _Grid:
 
     def used(self, directions: dict[str, int]) -> list[int]:
         along = {directions[v] for v in self.variables}
-        for sites, _ in self.sites:
-            along |= {j for j, s in enumerate(sites) if s and s[0] not in self.axes[j].sites}
+        for j, axis in enumerate(self.axes):
+            own = (sites[j] for sites, _ in self.sites)
+            if not axis.moves and any(pair and pair[0] not in axis.sites for pair in own):
+                along.add(j)
         used = sorted(along.union(self.moving)) or [0]
         limits.VARIABLES.check(len(used))
         return used
@@ -256,22 +265,25 @@ class _Grid:
             node = site.node if site.node is None or not (flip and j == 0) else -site.node
             return site.rest if node is None else chosen[j].place(node) + site.rest
 
-        terms = []
+        terms, used = [], list(chosen)
         for piece, (sites, where) in zip(self.values, self.sites, strict=True):
-            pairs = {j: sites[j] or (self.axes[j].default(), None) for j in chosen}
-            point = tuple(position(j, a) for j, (a, _) in pairs.items())
-            end = None
-            if any(slot.end is not None for slot in piece.value.slots):
+            value, end = piece.value, None
+            point: Point = ()
+            for j in used:
+                pair = sites[j]
+                point += (position(j, pair[0] if pair else self.axes[j].default()),)
+            if self.has_means and any(slot.end is not None for slot in value.slots):
                 if where != "stated" or any(
                     s.end is not None and sites[j] and not (sites[j] or (0, 0))[1]
-                    for j, s in enumerate(piece.value.slots)
+                    for j, s in enumerate(value.slots)
                 ):
                     raise Unreadable("has ends that are not on the grid", *piece.node[3:])
+                pairs = {j: sites[j] or (self.axes[j].default(), None) for j in used}
                 end = tuple(position(j, b or a) for j, (a, b) in pairs.items())
-            for orders, count in self._orders(piece.value, directions, list(chosen)).items():
+            for orders, count in self._orders(value, directions, used).items():
                 weight = piece.weight * Quantity.of(count) if count > 1 else piece.weight
                 terms.append(Placed(piece, weight, orders, point, end, where))
-        offsets = {q: None for term in terms for q in (*term.point, *(term.end or ())) if q}
+        offsets = {q: None for term in terms for q in (*term.point, *(term.end or ())) if q.terms}
         try:
             steps = steps_of(offsets)
         except InputError as error:
@@ -311,18 +323,22 @@ class _Grid:
         said.sort(key=lambda v: v not in self.variables)
         return next(filter(None, [*said, axis.variable, *spacing.variables, *usual, f"x{j + 1}"]))
 
-    def _orders(self, value: Value, directions: dict[str, int], used: list[int]) -> Counter[Powers]:
+    def _orders(
+        self, value: Value, directions: dict[str, int], used: list[int]
+    ) -> dict[Powers, int]:
+        if not value.derivative:
+            return {(0,) * len(used): 1}
         counts = dict(value.derivative)
         power = counts.pop(LAPLACIAN, 0)
         orders = [sum(k for v, k in counts.items() if directions[v] == j) for j in used]
         if not power:
-            return Counter([tuple(orders)])
+            return {tuple(orders): 1}
         limits.NESTING.check(power**2)
         in_time = [j for j in used if directions.get("t") == j or self.axes[j].variable == "t"]
         space = [j for j in used if j not in in_time and self.axes[j].kind != "sup"]
         if not space:
             raise OtherKind("a PDE")
-        found: Counter[Powers] = Counter()
+        found = {}
         for picks in combinations_with_replacement(space, power):
             ways = math.factorial(power) // math.prod(map(math.factorial, Counter(picks).values()))
             found[tuple(m + 2 * picks.count(j) for m, j in zip(orders, used, strict=True))] = ways

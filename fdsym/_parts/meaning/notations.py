@@ -16,6 +16,8 @@ from fdsym._parts.meaning.usage import Usage
 from fdsym._parts.reading.grammar import Node, branch
 from fdsym._parts.reading.tokens import Unreadable
 
+_KNOWN: dict[object, Quantity] = {}
+
 
 class OpenSum(Unreadable):
     """A sum whose limits are not numbers."""
@@ -24,7 +26,7 @@ class OpenSum(Unreadable):
 def reader(
     text: str, usage: Usage, values: Mapping[str, Piece] | None = None, sign: int = 1
 ) -> Reader:
-    return Reader(text, usage, _TABLE, values, sign)
+    return Reader(text, usage, _TABLE, values, sign, _KNOWN)
 
 
 def series_reader(text: str, usage: Usage, values: Mapping[str, Piece], terms: int) -> Reader:
@@ -34,7 +36,7 @@ def series_reader(text: str, usage: Usage, values: Mapping[str, Piece], terms: i
         "sum": partial(_sum, terms=terms),
         "lim": lambda *_: [Piece()],
     }
-    return Reader(text, usage, table, values, 1)
+    return Reader(text, usage, table, values, 1, {})
 
 
 def _dots(read: Reader, item: Item, stack: list[Item]) -> Form:
@@ -47,9 +49,7 @@ def _big_o(read: Reader, item: Item, stack: list[Item]) -> Form | None:
     node = stack.pop().node
     inner = node.atom.parts[0] if node.kind == "group" else node
     parts = inner.parts if inner.kind == "list" else [inner]
-    plain = (
-        product_of([i for i in items_of(p) if i.node.atom.kind != "bar"] or [item]) for p in parts
-    )
+    plain = (product_of([i for i in items_of(p) if i.atom.kind != "bar"] or [item]) for p in parts)
     return [Piece(ONE, Remainder(tuple(map(read.quantity, plain))))]
 
 
@@ -75,7 +75,7 @@ def _euler(read: Reader, item: Item, stack: list[Item]) -> Form | None:
 
 def _applied(read: Reader, operator: Value, stack: list[Item]) -> Form:
     """The derivative of another function is a symbol to this one."""
-    if not stack or stack[-1].operator or stack[-1].node.atom.kind == "bar":
+    if not stack or stack[-1].operator or stack[-1].atom.kind == "bar":
         return [Piece(ONE, operator)]
     first = stack[-1].node
     operand = read.next(stack)
@@ -88,7 +88,7 @@ def _applied(read: Reader, operator: Value, stack: list[Item]) -> Form:
 
 
 def _leibniz(read: Reader, item: Item, stack: list[Item]) -> Form | None:
-    atom = item.node.atom
+    atom = item.atom
     if not (quotient := derivatives.of_quotient(atom)):
         return None
     operator, operand = Value(quotient[0], (), atom, operator=True), quotient[1][::-1]
@@ -190,7 +190,7 @@ def _bar(read: Reader, item: Item, stack: list[Item]) -> Form | None:
     if not read.usage.names:
         return None
     if any(
-        later.node.atom.kind == "bar" and "sub" in (s.kind for s in later.node.suffixes)
+        later.atom.kind == "bar" and "sub" in (s.kind for s in later.node.suffixes)
         for later in stack
     ):
         return [Piece()]
@@ -240,13 +240,14 @@ def _band(rows: list[tuple[Node, ...]]) -> list[tuple[Node, ...]] | None:
 
 def _stencil(read: Reader, item: Item, stack: list[Item]) -> Form | None:
     """An array of weights, with the point of evaluation in its middle."""
-    atom = item.node.atom
-    rows = rows_of(atom)
+    atom = item.atom
+    if not (rows := rows_of(atom)):
+        return None
     if [len(row) for row in rows] == [1, 1] and rows[0][0].names() | rows[1][0].names():
         return read.with_suffixes(
             read.form(atom._replace(kind="binomial", parts=rows[0] + rows[1])), item.node
         )
-    if not read.usage.names or not rows:
+    if not read.usage.names:
         return None
     if len(rows) == 1 and all(cell.atom.kind == "name" for cell in rows[0]):
         raise OtherKind("a vector or a divided difference", atom.start, atom.end)

@@ -1,6 +1,5 @@
 """One side of an equation as a sum of pieces: a weight times at most one value of the function."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -37,12 +36,17 @@ class Value(NamedTuple):
 
     @property
     def order(self) -> int:
-        return sum(k * (1 + (variable == LAPLACIAN)) for variable, k in self.derivative)
+        order = 0
+        for variable, k in self.derivative:
+            order += 2 * k if variable == LAPLACIAN else k
+        return order
 
     def differentiated(self, derivative: Derivative) -> "Value":
-        counts = Counter(dict(self.derivative)) + Counter(dict(derivative))
-        limits.TERM_DERIVATIVE.check(counts.total())
-        return self._replace(derivative=tuple(sorted(counts.items())))
+        counts = dict(self.derivative)
+        for variable, k in derivative:
+            counts[variable] = counts.get(variable, 0) + k
+        limits.TERM_DERIVATIVE.check(sum(counts.values()))
+        return Value(tuple(sorted(counts.items())), self.slots, self.node, self.operator)
 
 
 class Remainder(NamedTuple):
@@ -97,7 +101,7 @@ def values_in(form: Form) -> Form:
 
 
 def is_scalar(form: Form) -> bool:
-    return all(piece.atom is None for piece in form)
+    return form[0].atom is None if len(form) == 1 else all(piece.atom is None for piece in form)
 
 
 def collapsed(form: Form) -> Piece:
@@ -110,21 +114,15 @@ def times(left: Form, right: Form, node: Node) -> Form:
     left = [collapsed(left)] if len(left) > 1 and is_scalar(left) else left
     right = [collapsed(right)] if len(right) > 1 and is_scalar(right) else right
     limits.FORMULA_TERMS.check(len(left) * len(right))
-    return [
-        Piece(
-            a.weight * b.weight,
-            _composed(a.atom, b.atom, node),
-            a.factors + b.factors,
-            a.within if b.atom is None else b.within,
-        )
-        for a in left
-        for b in right
-    ]
+    form = []
+    for weight, a, factors, within in left:
+        for other, b, more, inner in right:
+            atom = b if a is None else a if b is None else _composed(a, b, node)
+            form.append(Piece(weight * other, atom, factors + more, within if b is None else inner))
+    return form
 
 
 def _composed(a: Atom, b: Atom, node: Node) -> Atom:
-    if a is None or b is None:
-        return b if a is None else a
     if not (isinstance(a, Value) and a.operator and isinstance(b, Value)):
         raise NotLinear("is not linear", node.start, node.end)
     if any(slot.kind == "cell" for slot in a.slots):
@@ -138,8 +136,8 @@ def raised(form: Form, exponent: int, node: Node) -> Form:
         return form
     if is_scalar(form):
         weight, _, factors, _ = collapsed(form)
-        factors = tuple(f._replace(power=f.power * exponent) for f in factors)
-        return [Piece(weight**exponent, None, factors)]
+        own = [Factor(f.node, f.power * exponent, f.value, f.slack) for f in factors]
+        return [Piece(weight**exponent, None, tuple(own))]
     if exponent < 1 or not all(isinstance(p.atom, Value) and p.atom.operator for p in form):
         raise NotLinear("is not linear", node.start, node.end)
     limits.NESTING.check(exponent)

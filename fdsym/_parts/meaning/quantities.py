@@ -55,12 +55,10 @@ class Name(str):
 
 
 Monomial = tuple[tuple[Name, int], ...]
-_ONE = mpq(1)
+_ZERO, _ONE = mpq(0), mpq(1)
 
 
 def _product(a: Monomial, b: Monomial) -> Monomial:
-    if not (a and b):
-        return a or b
     total = dict(a)
     for name, k in b:
         total[name] = total.get(name, 0) + k
@@ -70,10 +68,12 @@ def _product(a: Monomial, b: Monomial) -> Monomial:
 class Quantity:
     """Never changed once made. No coefficient is 0."""
 
-    __slots__ = ("terms",)
+    __slots__ = ("_hash", "_names", "terms")
 
     def __init__(self, terms: dict[Monomial, mpq]) -> None:
         self.terms = terms
+        self._hash = 0
+        self._names: frozenset[Name] | None = None
 
     @classmethod
     def of(cls, value: Name | mpq | int) -> Quantity:
@@ -88,12 +88,15 @@ class Quantity:
         return isinstance(other, Quantity) and self.terms == other.terms
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        self._hash = self._hash or hash(frozenset(self.terms.items()))
+        return self._hash
 
     def __neg__(self) -> Quantity:
         return Quantity({m: -c for m, c in self.terms.items()})
 
     def __add__(self, other: Quantity) -> Quantity:
+        if not (self.terms and other.terms):
+            return self if self.terms else other
         total = dict(self.terms)
         for m, c in other.terms.items():
             if value := total.pop(m, 0) + c:
@@ -110,7 +113,7 @@ class Quantity:
         total: dict[Monomial, mpq] = {}
         for m, a in self.terms.items():
             for n, b in other.terms.items():
-                key = _product(m, n)
+                key = _product(m, n) if m and n else m or n
                 if value := total.pop(key, 0) + a * b:
                     total[key] = value
                     if value.numerator.bit_length() + value.denominator.bit_length() > 999:
@@ -127,9 +130,11 @@ class Quantity:
             name.inner = self
             return Quantity.of(name) ** exponent
         ((monomial, c),) = self.terms.items()
-        powers = tuple((name, k * exponent) for name, k in monomial if exponent)
-        limits.TYPED_DEGREE.check(max((abs(k) for _, k in powers), default=0))
-        return Quantity({powers: algebra.power(c, exponent)})
+        powers: Monomial = ()
+        for name, k in monomial if exponent else ():
+            limits.TYPED_DEGREE.check(abs(k * exponent))
+            powers += ((name, k * exponent),)
+        return Quantity({powers: c if c == _ONE else algebra.power(c, exponent)})
 
     def __str__(self) -> str:
         text = ""
@@ -148,7 +153,7 @@ class Quantity:
 
     @property
     def constant(self) -> mpq:
-        return self.terms.get(()) or mpq(0)
+        return self.terms.get((), _ZERO)
 
     @property
     def name(self) -> Name | None:
@@ -158,16 +163,23 @@ class Quantity:
                 return monomial[0][0]
         return None
 
-    def names(self, below: bool = False) -> set[Name]:
+    def names(self, below: bool = False) -> frozenset[Name]:
         """The symbols in it, or only those below the line."""
+        if below:
+            return self._symbols(True)
+        if self._names is None:
+            self._names = self._symbols(False)
+        return self._names
+
+    def _symbols(self, below: bool) -> frozenset[Name]:
         found: set[Name] = set()
         for monomial in self.terms:
             for name, k in monomial:
                 if name.inner is not None:
                     found |= name.inner.names(below and k > 0)
-                elif (k < 0 or not below) and not name.is_constant:
+                elif (k < 0 or not below) and (name.value is None or not name.is_constant):
                     found.add(name)
-        return found
+        return frozenset(found)
 
     def replaced(self, values: Mapping[Name, Quantity]) -> Quantity:
         total = ZERO
@@ -193,6 +205,8 @@ class Quantity:
                     raise InputError(f"the divisor {name} mixes powers of the step")
                 else:
                     mixed += [(name, name.inner)] * k
+            if len(self.terms) == 1 and not mixed:
+                return {degree: self}
             found = {degree: Quantity({monomial: c})}
             if mixed:
                 # All at once, so that like terms meet before the parts are sorted.
@@ -224,4 +238,7 @@ def total(quantities: Iterable[Quantity]) -> Quantity:
 
 
 def names_in(quantities: Iterable[Quantity], below: bool = False) -> set[Name]:
-    return set().union(*(quantity.names(below) for quantity in quantities))
+    found: set[Name] = set()
+    for quantity in quantities:
+        found |= quantity.names(below)
+    return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 from gmpy2 import mpq
 
@@ -20,10 +21,14 @@ from fdsym._parts.reading.tokens import Unreadable
 Notation = Callable[["Reader", Item, list[Item]], Form | None]
 
 _HALF = Quantity.of(mpq(1, 2))
+_MOST_KEPT, _LONGEST_KEPT = 2_000, 60
 
 
 class Reader:
-    """`values` are those given to symbols, and `sign` is the one that ± has in this reading."""
+    """`values` are those given to symbols, and `sign` is the one that ± has in this reading.
+
+    `known` holds the points that were read with these notations, since a text repeats a few.
+    """
 
     def __init__(
         self,
@@ -32,17 +37,18 @@ class Reader:
         notations: Mapping[str, Notation],
         values: Mapping[str, Piece] | None,
         sign: int,
+        known: dict[object, Quantity],
     ) -> None:
         self.text, self.usage, self.notations, self.sign = text, usage, notations, sign
         self.values = dict(values or {})
         #: Whether a ± was met, so that there is a second reading.
         self.forked = False
-        self._in_point = False
+        self._known, self._in_point = known, False
         self._work = 0
 
     def side(self, tree: Node) -> Form:
         form = self.form(tree)
-        return [p if p.within else p._replace(within=(tree,)) for p in form]
+        return [p if p.within else Piece(p.weight, p.atom, p.factors, (tree,)) for p in form]
 
     def form(self, node: Node) -> Form:
         self._work += 1
@@ -59,19 +65,30 @@ class Reader:
         if kind in ("minus", "pm", "mp"):
             self.forked |= kind != "minus"
             form = self.form(node.parts[0])
-            keeps = kind == ("pm" if self.sign > 0 else "mp")
-            return form if keeps else [Piece(-p[0], *p[1:]) for p in form]
-        return self.product(items_of(node))
+            if kind == ("pm" if self.sign > 0 else "mp"):
+                return form
+            return [Piece(-weight, atom, factors, within) for weight, atom, factors, within in form]
+        return self.product(items_of(node)) if kind == "product" else self.next([Item("", node)])
 
     def quantity(self, node: Node) -> Quantity:
         """A point, an index or an exponent, in which even the function's name is a symbol."""
+        key = self.text[node.start : node.end], node.shape()
+        if not self.values and (known := self._known.get(key)) is not None:
+            return known
         saved = self.usage, self._in_point
         self.usage, self._in_point = _NO_FUNCTION, True
         try:
             form = self.form(node)
         finally:
             self.usage, self._in_point = saved
-        return pieces.collapsed(form).weight if pieces.is_scalar(form) else self.opaque(node).weight
+        if not pieces.is_scalar(form):
+            return self.opaque(node).weight
+        quantity = pieces.collapsed(form).weight
+        if not (self.values or self.forked or len(key[0]) > _LONGEST_KEPT):
+            if len(self._known) >= _MOST_KEPT:
+                self._known.clear()
+            self._known[key] = quantity
+        return quantity
 
     def opaque(self, *nodes: Node) -> Piece:
         """What was not understood is one more symbol, unless the function is in it."""
@@ -89,21 +106,20 @@ class Reader:
         limits.NESTING.check(len(items))
         parts: list[tuple[str, Node, Form]] = []
         while stack:
-            operator, node = stack[-1]
-            numbered = node.kind == "group" and node.parts[0].kind == "number" and len(stack) == 1
-            if numbered and not operator and any(not pieces.is_scalar(f) for *_, f in parts):
-                break  # an equation number typed by hand
-            if (
-                parts
-                and not operator
-                and node.atom.kind == "number"
-                and parts[-1][1].kind == "number"
-            ):
-                raise Unreadable("follows a number with no operator", node.start, node.end)
-            size = len(stack)
+            item, size = stack[-1], len(stack)
+            node = item.node
+            if parts and not item.operator:
+                numbered = size == 1 and node.kind == "group" and node.parts[0].kind == "number"
+                if numbered and any(not pieces.is_scalar(f) for *_, f in parts):
+                    break  # an equation number typed by hand
+                if item.atom.kind == "number" and parts[-1][1].kind == "number":
+                    raise Unreadable("follows a number with no operator", node.start, node.end)
             form = self.next(stack)
-            last = items[len(items) - len(stack) - 1].node
-            parts.append((operator, node if size - len(stack) == 1 else _span(node, last), form))
+            if size - len(stack) > 1:
+                node = _span(node, items[-len(stack) - 1].node)
+            parts.append((item.operator, node, form))
+        if len(parts) == 1 and parts[0][0] != "/":
+            return form
         whole = _span(items[0].node, items[-1].node)
         result: Form = []
         while parts:
@@ -127,13 +143,13 @@ class Reader:
 
     def inverse(self, form: Form, node: Node) -> Form:
         (piece,) = pieces.raised(form, -1, node)
-        divisor = Factor(node._replace(kind="divisor"), -1, pieces.collapsed(form).weight)
+        divisor = Factor(Node("divisor", *node[1:]), -1, pieces.collapsed(form).weight)
         return [Piece(piece.weight, None, (*piece.factors, divisor))]
 
     def next(self, stack: list[Item]) -> Form:
         """The factor on top of `stack`, with whatever belongs to it."""
         item = stack.pop()
-        name, atom = item.name, item.node.atom
+        name, atom = item.name, item.atom
         if name in self.usage.names:
             form = self._value(item.node, stack)
         else:
@@ -142,7 +158,7 @@ class Reader:
             if not form and name:
                 return [self._symbol(item, stack)]
             form = form or self.with_suffixes(self._plain(atom), item.node)
-        while stack and not stack[-1].operator and self._locates(form, stack[-1]):
+        while stack and stack[-1].atom.kind in ("bar", "group") and self._locates(form, stack[-1]):
             place = stack.pop().node
             slots = self.slots(place.atom, "argument") if place.atom.kind == "group" else ()
             form = self._located(form, place, slots)
@@ -151,9 +167,7 @@ class Reader:
     def _plain(self, atom: Node) -> Form:
         match atom.kind:
             case "number":
-                value, unit = literal(atom.text)
-                slack = unit / value if value.denominator > 1 else mpq(0)
-                number = Quantity.of(value)
+                number, slack = _number(atom.text)
                 return [Piece(number, None, (Factor(atom, 1, number, slack),))]
             case "group" if atom.parts[0].kind != "list":
                 return self.form(atom.parts[0])
@@ -250,25 +264,28 @@ class Reader:
         if node.kind == "group" and kind != "argument":
             node = node.parts[0]
         parts = node.parts if node.kind == "list" else (node,)
-        side_by_side = set(letters(node))
-        if kind != "argument" and len(side_by_side) > 1 and side_by_side <= set("ijklmn"):
-            parts = node.parts
-        places = (part.parts[1] if part.kind == "equation" else part for part in parts)
+        if kind != "argument" and node.kind == "product":
+            side_by_side = set(letters(node))
+            parts = node.parts if len(side_by_side) > 1 and side_by_side <= set("ijklmn") else parts
         if kind == "sub" and node.kind == "name" and node.text == "o":  # typed for 0
             return (Slot(kind, Quantity.of(0), node),)
-        return tuple(Slot(kind, self.quantity(place), place) for place in places)
+        slots: tuple[Slot, ...] = ()
+        for part in parts:
+            place = part.parts[1] if part.kind == "equation" else part
+            slots += (Slot(kind, self.quantity(place), place),)
+        return slots
 
     def _value(self, node: Node, stack: list[Item]) -> Form:
-        value = self._marked(Value(node=_span(node, node)), node)
+        value = self._marked(Value((), (), _span(node, node)), node)
         if stack and stack[-1].is_bracket and self._is_point(value, stack[-1].node):
-            call = stack.pop().node
-            slots = (*value.slots, *self.slots(call.atom, "argument"))
-            value = self._marked(Value(value.derivative, slots, _span(node, call)), call)
+            call = stack.pop()
+            slots = value.slots + self.slots(call.atom, "argument")
+            value = self._marked(Value(value.derivative, slots, _span(node, call.node)), call.node)
         return [Piece(ONE, value)]
 
     def _marked(self, value: Value, node: Node, places: bool = False) -> Value:
         """With `places`, as after a bar, a subscript x is a point and no derivative."""
-        if not node.suffixes:
+        if node.kind != "factor":
             return value
         slots = list(value.slots)
         for script in node.suffixes:
@@ -284,7 +301,8 @@ class Reader:
                 raise NotLinear("is not linear", value.node.start, node.end)
             else:
                 slots += self.slots(script, script.kind)
-        return value._replace(slots=tuple(sorted(slots, key=lambda slot: slot.kind)))
+        slots.sort(key=lambda slot: slot.kind)
+        return Value(value.derivative, tuple(slots), value.node, value.operator)
 
     def _is_point(self, value: Value, bracket: Node) -> bool:
         """After f_i or f'', (x) is a point and (Delta x)^2 a factor."""
@@ -301,10 +319,9 @@ class Reader:
 
     def _locates(self, form: Form, item: Item) -> bool:
         """Whether a bar, or a bracket, that follows `form` says where it is taken."""
-        kind = item.node.atom.kind
-        if kind not in ("bar", "group") or not (values := pieces.values_in(form)):
+        if item.operator or not (values := pieces.values_in(form)):
             return False
-        if kind == "bar":
+        if item.atom.kind == "bar":
             return bool(item.node.suffixes)
         value = values[0].value
         if value.slots or self.usage.names & item.node.names():
@@ -343,7 +360,14 @@ class Reader:
 _NO_FUNCTION = Usage()
 
 
+@lru_cache(maxsize=1024)
+def _number(text: str) -> tuple[Quantity, mpq]:
+    """Its value, and the unit of its last decimal place relative to that."""
+    value, unit = literal(text)
+    return Quantity.of(value), unit / value if value.denominator > 1 else mpq(0)
+
+
 def _span(first: Node, last: Node) -> Node:
-    return Node(
-        "product", (), first.atom.text, min(first.start, last.start), max(first.end, last.end)
-    )
+    start = first.start if first.start < last.start else last.start
+    end = first.end if first.end > last.end else last.end
+    return Node("product", (), first.atom.text, start, end)

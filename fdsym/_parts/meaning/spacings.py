@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from fdsym._parts.errors import ZeroDivisor
 from fdsym._parts.meaning.axes import Axis
 from fdsym._parts.meaning.items import step_likeness, step_variable
-from fdsym._parts.meaning.quantities import ONE, Name, Quantity, names_in, total
+from fdsym._parts.meaning.quantities import ONE, ZERO, Monomial, Name, Quantity, names_in, total
 
 _HALF = mpq(1, 2)
 _LONGEST = 12
@@ -28,8 +28,12 @@ class Spacing(NamedTuple):
 
 
 def even(step: Name | None, origin: mpq) -> Spacing:
-    unit = ONE if step is None else Quantity.of(step)
-    return Spacing(lambda node: Quantity.of(node - origin) * unit, (step,) if step else ())
+    unit: Monomial = ((step, 1),) if step else ()
+
+    def place(node: mpq) -> Quantity:
+        return ZERO if node == origin else Quantity({unit: node - origin})
+
+    return Spacing(place, (step,) if step else ())
 
 
 def spacings(axis: Axis, weights: Sequence[Quantity], candidates: Sequence[Name]) -> list[Spacing]:

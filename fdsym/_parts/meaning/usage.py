@@ -2,9 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from fdsym._parts.meaning.items import DIFFERENTIALS, Item, items_of, joined, step_variable
+from fdsym._parts.meaning.items import (
+    DIFFERENTIALS,
+    STEP_MARKS,
+    Item,
+    items_of,
+    joined,
+    step_variable,
+)
 from fdsym._parts.reading.grammar import Node
 
 COORDINATES = ("x", "y", "z", "t")
@@ -30,8 +38,8 @@ class Usage(NamedTuple):
     plane: bool = False
 
 
-class _Occurrence(NamedTuple):
-    name: str
+@dataclass(slots=True)
+class _Occurrence:
     scripts: tuple[Node, ...]
     call: Node | None
     depth: int
@@ -42,76 +50,86 @@ class _Occurrence(NamedTuple):
 
 def usages(trees: Sequence[Node], text: str) -> Iterator[Usage]:
     """One for each name that is sampled or differentiated, the likeliest first."""
-    found: dict[str, list[_Occurrence]] = defaultdict(list)
-    stepped: set[str] = set()
+    scan = _Scan()
     for tree in trees:
-        _scan(tree, 0, False, found, stepped)
-
-    def places(name: str) -> int:
-        marked = (o for o in found.get(name, ()) if o.call or any(map(_is_index, o.scripts)))
-        return len({"".join(text[o.start : o.end].split()) for o in marked})
-
-    def rank(name: str) -> tuple[bool, int, int, int]:
-        own = found[name]
-        derived = any(o.derivative for o in own) and counts[name] > 1
-        return derived, counts[name], -min(o.depth for o in own), own[-1].start
-
-    counts = {name: places(name) for name in found}
-    marked = [name for name in found if counts[name] or any(o.derivative for o in found[name])]
-    for name in sorted(marked, key=rank, reverse=True):
+        scan.visit(tree, 0, False)
+    found, derived, ranks = scan.found, set(), {}
+    for name, own in found.items():
+        places, depth = set(), own[0].depth
+        for o in own:
+            if o.call or (o.scripts and any(map(_is_index, o.scripts))):
+                places.add("".join(text[o.start : o.end].split()))
+            if o.derivative:
+                derived.add(name)
+            depth = o.depth if o.depth < depth else depth
+        if places or name in derived:
+            ranks[name] = name in derived and len(places) > 1, len(places), -depth, own[-1].start
+    for name in sorted(ranks, key=ranks.__getitem__, reverse=True):
         twin = name.swapcase() if name.lower() != "f" else name  # F is a flux or an integral
-        same = twin in found and not any(o.derivative for o in found[name])
-        names = {name, twin} if same and any(o.derivative for o in found[twin]) else {name}
-        yield _usage(names, [o for n in names for o in found[n]], stepped)
+        names = {name, twin} if twin in derived and name not in derived else {name}
+        yield _usage(names, [o for n in names for o in found[n]], scan.stepped)
 
 
-def _scan(
-    node: Node, depth: int, derived: bool, found: dict[str, list[_Occurrence]], stepped: set[str]
-) -> None:
-    """Scripts and divisors hold no samples."""
-    if node.kind == "fraction":
-        _scan(node.parts[0], depth, derived, found, stepped)
-        below = [part for part in node.parts[1].walk() if part.kind in ("product", "name")]
-        for items in map(items_of, below):
-            stepped.update(filter(None, map(_stepped, items, [*items[1:], items[-1]])))
-        return
-    if node.kind == "group" and node.text == "[" and node.parts[0].kind == "list":
-        return  # the nodes of a divided difference, or the ends of an interval
-    if node.kind not in ("product", "factor", "name"):
-        for part in node.parts:
-            _scan(part, depth, derived, found, stepped)
-        return
-    items = items_of(node)
-    for i, item in enumerate(items):
-        atom, scripts = item.node.atom, item.node.suffixes
-        before, after = items[i - 1], items[i + 1] if i + 1 < len(items) else item
-        derived = derived or (i > 0 and _is_operator(before))
-        if variable := _stepped(item, after):
-            stepped.add(variable)
-        if atom.kind != "name":
-            if item.operator != "/":
+class _Scan:
+    def __init__(self) -> None:
+        self.found: dict[str, list[_Occurrence]] = defaultdict(list)
+        #: The variables that have a step, such as Delta x.
+        self.stepped: set[str] = set()
+
+    def visit(self, node: Node, depth: int, derived: bool) -> None:
+        """Scripts and divisors hold no samples."""
+        kind = node.kind
+        if kind in ("product", "factor", "name"):
+            self._product(items_of(node), depth, derived)
+        elif kind == "fraction":
+            self.visit(node.parts[0], depth, derived)
+            for part in node.parts[1].walk():
+                if part.kind in ("product", "name"):
+                    items = items_of(part)
+                    for item, after in zip(items, [*items[1:], items[-1]], strict=True):
+                        self._step(item, after)
+        # In square brackets, a list holds the nodes of a divided difference, or an interval's ends.
+        elif not (kind == "group" and node.text == "[" and node.parts[0].kind == "list"):
+            for part in node.parts:
+                self.visit(part, depth, derived)
+
+    def _product(self, items: list[Item], depth: int, derived: bool) -> None:
+        before, last = items[-1], len(items) - 1
+        for i, item in enumerate(items):
+            name, node = item.name, item.node
+            derived = derived or (i > 0 and _is_operator(before))
+            if name:
+                after = items[i + 1] if i < last else item
+                self._step(item, after)
+                if item.operator != "/" and name not in _NOT_SAMPLED:
+                    self._name(item, after.node if after.is_bracket else None, depth, derived)
+            elif item.operator != "/" and node.parts:
                 inside = depth + (i > 0 and bool(before.name))
-                _scan(atom, inside, derived and not before.name, found, stepped)
-        elif item.operator != "/" and atom.text not in _NOT_SAMPLED:
-            if atom.text == "e" and [script.kind for script in scripts] == ["sup"]:
-                continue  # an exponential
-            call = after.node if after is not item and after.is_bracket else None
-            marked = derived or any(map(_is_derivative_mark, scripts))
-            scripts += call.suffixes if call else ()
-            span = atom.start, (call or item.node).end
-            found[atom.text].append(_Occurrence(atom.text, scripts, call, depth, marked, *span))
+                self.visit(item.atom, inside, derived and not before.name)
+            before = item
 
+    def _name(self, item: Item, call: Node | None, depth: int, derived: bool) -> None:
+        scripts = item.node.suffixes
+        if scripts:
+            if item.name == "e" and [script.kind for script in scripts] == ["sup"]:
+                return  # an exponential
+            derived = derived or any(map(_is_derivative_mark, scripts))
+        scripts += call.suffixes if call else ()
+        end = (call or item.node).end
+        self.found[item.name].append(
+            _Occurrence(scripts, call, depth, derived, item.atom.start, end)
+        )
 
-def _stepped(first: Item, second: Item) -> str | None:
-    name = joined(first, second)
-    return step_variable(name.atom.text if name else first.name)
+    def _step(self, first: Item, second: Item) -> None:
+        name = joined(first, second) if first.name in STEP_MARKS else None
+        if variable := step_variable(name.atom.text if name else first.name):
+            self.stepped.add(variable)
 
 
 def _is_operator(item: Item) -> bool:
-    node = item.node.atom
-    if node.kind == "fraction":
-        return node.parts[0].atom.text in DIFFERENTIALS
-    return item.name in (*DIFFERENTIALS, "nabla")
+    if item.atom.kind == "fraction":
+        return item.atom.parts[0].atom.text in DIFFERENTIALS
+    return item.name in DIFFERENTIALS or item.name == "nabla"
 
 
 def _is_derivative_mark(script: Node) -> bool:
@@ -140,19 +158,28 @@ def _usage(names: set[str], occurrences: list[_Occurrence], stepped: set[str]) -
     moving: set[tuple[str, int]] = set()
     levels = directed = False
     for occurrence in occurrences:
-        holders = [s for s in occurrence.scripts if s.parts]
-        for holder in [*holders, *([occurrence.call.atom] if occurrence.call else [])]:
+        scripts, call = occurrence.scripts, occurrence.call
+        for holder in (*scripts, call.atom) if call else scripts:
+            if not holder.parts:
+                continue
             inside = holder.parts[0]
             slots = inside.parts if inside.kind == "list" else (inside,)
             for position, slot in enumerate(slots):
-                if any(part.kind == "sum" for part in slot.walk()):
+                if slot.kind == "sum" or any(part.kind == "sum" for part in slot.walk()):
                     moving.add((holder.kind, position))
                     indices |= slot.names() if holder.kind != "group" else set()
                 if holder.kind == "group":
-                    directed |= any(part.atom.text == "e" and part.suffixes for part in slot.walk())
+                    directed = directed or _has_unit_vector(slot)
                     arguments.add((slot.parts[0] if slot.kind == "sum" else slot).atom.text)
             levels |= holder.kind == "sup" and _is_index(holder) and inside.kind != "group"
     variables = frozenset({*COORDINATES, *arguments, *stepped} - indices)
     called = any(o.call for o in occurrences if not o.derivative)
     plane = directed or len({position for position in moving if position[0] != "sup"}) > 1
     return Usage(frozenset(names), variables, frozenset(indices), levels, called, plane)
+
+
+def _has_unit_vector(node: Node) -> bool:
+    parts = node.parts
+    if node.kind == "factor" and parts[0].text == "e":
+        return True
+    return any(map(_has_unit_vector, parts)) if parts else False

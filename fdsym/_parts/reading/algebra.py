@@ -23,6 +23,8 @@ _LITERAL = re.compile(r"(\d*)\.?(\d*)(?:[eE]([-+]?)(\d+))?")
 
 def literal(text: str) -> tuple[mpq, mpq]:
     """A decimal's value, and the unit of its last place (0 for a whole number)."""
+    if len(text) < 20 and text.isdigit():
+        return mpq(int(text)), mpq(0)
     match = _LITERAL.fullmatch(text)
     assert match
     whole, places, sign, digits = match.groups("")

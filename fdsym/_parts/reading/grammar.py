@@ -8,7 +8,8 @@
 A product stays flat, since what a/2h means depends on who reads it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -22,6 +23,8 @@ _COMMANDS = {"frac": ("fraction", 2), "binom": ("binomial", 2), "sqrt": ("root",
 _INFIX = {"over": "fraction", "choose": "binomial"}
 _ATOMS = {"number", "name", "words", "accent", "matrix", "|", *_CLOSERS, *_COMMANDS}
 _SPACING = ("&", "row", "gap")
+_LAYOUT = {*_SPACING, "_", "}", "matrix", "end matrix"}
+_SUFFIXES = {"^", "_", "'", "!", "{"}
 _DOTS = {"dot": 1, "ddot": 2, "dddot": 3}
 
 
@@ -39,7 +42,12 @@ class Node(NamedTuple):
         while stack:
             node = stack.pop()
             yield node
-            stack.extend(reversed(node.parts))
+            stack += node.parts[::-1]
+
+    def shape(self) -> tuple[object, ...]:
+        """The tree without its places."""
+        kind, parts, text, _, _ = self
+        return (kind, text, *map(Node.shape, parts)) if parts else (kind, text)
 
     def names(self) -> set[str]:
         return {node.text for node in self.walk() if node.kind == "name"}
@@ -61,8 +69,12 @@ class Node(NamedTuple):
         return branch("factor", [self.atom, *self.suffixes, *suffixes]) if suffixes else self
 
 
+# Half the cost of calling the class, which counts where there is a node for each token.
+_node = partial(tuple.__new__, Node)
+
+
 def branch(kind: str, parts: Sequence[Node]) -> Node:
-    return Node(kind, tuple(parts), "", parts[0].start, parts[-1].end)
+    return _node((kind, tuple(parts), "", parts[0].start, parts[-1].end))
 
 
 def parse(text: str) -> Node:
@@ -84,6 +96,9 @@ def _solid(tokens: Sequence[Token]) -> list[Token]:
     depth = 0
     for token in tokens:
         kind = token.kind
+        if kind not in _LAYOUT:
+            kept.append(token)
+            continue
         if kind in _SPACING and (not depth or kind == "gap"):
             continue
         if kind == "_" and kept and kept[-1].kind == "/":
@@ -107,7 +122,7 @@ def _solid(tokens: Sequence[Token]) -> list[Token]:
 class _Parser:
     def __init__(self, tokens: Sequence[Token]) -> None:
         self.tokens = _solid(tokens)
-        self.kinds = [*(token.kind for token in self.tokens), "", ""]
+        self.kinds = [token.kind for token in self.tokens] + ["", ""]
         self.at = self.depth = 0
 
     def take(self) -> Token:
@@ -132,7 +147,7 @@ class _Parser:
         return Unreadable(reason, token.start, token.end)
 
     def made(self, kind: str, parts: Sequence[Node], first: Token) -> Node:
-        return Node(kind, tuple(parts), first.text, first.start, self.tokens[self.at - 1].end)
+        return _node((kind, tuple(parts), first.text, first.start, self.tokens[self.at - 1].end))
 
     def list(self, script: bool = False) -> Node:
         items = []
@@ -145,22 +160,24 @@ class _Parser:
                 return items[0] if len(items) == 1 else branch("list", items)
             self.at += 1
 
-    def signs(self) -> Sequence[Token]:
+    def signed(self, operand: Callable[[], Node]) -> Node:
         start = self.at
         while self.kinds[self.at] in _SIGNS:
             self.at += 1
-        limits.NESTING.check(self.at - start)
-        return self.tokens[start : self.at]
-
-    def signed(self, signs: Sequence[Token], node: Node) -> Node:
-        for sign in reversed(signs):
-            node = self.made(_SIGNS[sign.kind], [node], sign) if _SIGNS[sign.kind] else node
+        signs = self.tokens[start : self.at]
+        if len(signs) > 1:
+            limits.NESTING.check(len(signs))
+        node = operand()
+        for sign in signs[::-1]:
+            if sign.kind != "+":
+                node = self.made(_SIGNS[sign.kind], (node,), sign)
         return node
 
     def sum(self) -> Node:
-        terms = [self.signed(self.signs(), self.product())]
-        while self.kinds[self.at] in _SIGNS:
-            terms.append(self.signed(self.signs(), self.product()))
+        kinds = self.kinds
+        terms = [] if kinds[self.at] in _SIGNS else [self.product()]
+        while kinds[self.at] in _SIGNS:
+            terms.append(self.signed(self.product))
         return terms[0] if len(terms) == 1 else branch("sum", terms)
 
     def product(self) -> Node:
@@ -171,7 +188,7 @@ class _Parser:
                 parts.append(self.factor())
             elif kind in ("*", "/"):
                 mark = self.take()
-                operand = self.signed(self.signs(), self.factor())
+                operand = self.signed(self.factor)
                 parts.append(self.made("times" if kind == "*" else "over", [operand], mark))
             else:
                 return parts[0] if len(parts) == 1 else branch("product", parts)
@@ -182,8 +199,10 @@ class _Parser:
             atom = Node("nothing", (), "", at, at)
         else:
             atom = self.atom()
+        if self.kinds[self.at] not in _SUFFIXES:
+            return atom
         suffixes = []
-        while (kind := self.kinds[self.at]) in ("^", "_", "'", "!", "{"):
+        while (kind := self.kinds[self.at]) in _SUFFIXES:
             if kind == "{" and self.kinds[self.at + 1] != "'":
                 break
             mark = self.tokens[self.at]
@@ -200,7 +219,7 @@ class _Parser:
             signed = kind == "sup" and first in _SIGNS and self.kinds[start + 1] in _ATOMS
             signed = signed and self.tokens[start].end == self.tokens[start + 1].start
             if first in _ATOMS or signed:
-                return [self.made(kind, [self.signed(self.signs(), self.atom())], mark)]
+                return [self.made(kind, [self.signed(self.atom)], mark)]
             if first not in ("'", "*", *_SIGNS):
                 raise self.surprise()
             self.at += 1
@@ -231,9 +250,10 @@ class _Parser:
         kind = self.kinds[self.at]
         if kind not in _ATOMS:
             raise self.surprise()
-        token = self.take()
-        if kind in ("number", "name", "words", "|"):
-            return Node("bar" if kind == "|" else kind, (), token.text, token.start, token.end)
+        token = self.tokens[self.at]
+        self.at += 1
+        if kind in ("name", "number", "words", "|"):
+            return _node(("bar" if kind == "|" else kind, (), token.text, token.start, token.end))
         self.depth += 1
         limits.NESTING.check(self.depth)
         if kind in _CLOSERS:

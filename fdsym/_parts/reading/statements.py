@@ -1,7 +1,6 @@
 """The tokens of a display cut into statements, and each statement into its sides."""
 
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
 from typing import NamedTuple
 
 from fdsym._parts.reading.tokens import Token, Unreadable
@@ -10,8 +9,10 @@ RELATIONS = ("=", "≈", "≡", "→")
 _OPERATORS = ("+", "-", "±", "∓", "*", "/")
 _STOPS = (",", ".", "stop", "words", "end cases")
 _BREAKS = ("gap", "&", "row")
+_STRUCTURE = {*_BREAKS, *RELATIONS, "matrix", "end matrix", "cases", "end cases"}
 _ARGUMENTS = {"frac": 2, "binom": 2, "^": 1, "_": 1, "sqrt": 1, "accent": 1, "macro": 1}
 _DEPTH = {"(": 1, "[": 1, "{": 1, "matrix": 1, ")": -1, "]": -1, "}": -1, "end matrix": -1}
+_END = Token("stop", "", 0, 0)
 
 
 class Side(NamedTuple):
@@ -32,22 +33,24 @@ class Side(NamedTuple):
 
 def statements(tokens: Sequence[Token]) -> Iterator[list[Side]]:
     """Each chain A = B = C, and each expression that stands alone."""
-    marked = list(_with_breaks(_with_remarks(_without_bare_braces(tokens))))
+    tokens, gaps = _with_breaks(_with_remarks(_without_bare_braces(tokens)))
     chain: list[Side] = []
     subject: list[Side] = []  # what a row that starts with a relation is about
     side: list[Token] = []
     depth, relation, new_row = 0, "", True
-    for i, (token, gap) in enumerate([*marked, (Token("stop", "", 0, 0), "")]):
+    for i, token in enumerate([*tokens, _END]):
         kind = token.kind
-        if depth > 0 and i < len(marked):
-            depth += _DEPTH.get(kind, 0)
+        if depth > 0 and token is not _END:
+            if kind in _DEPTH:
+                depth += _DEPTH[kind]
             side.append(token)
             continue
+        gap = gaps.get(i)
         if kind == "words" and side and side[-1].kind == "+":  # + higher-order terms
             token, kind = token._replace(kind="name", text="dots"), "name"
         elif kind == "words" and side and side[-1].kind in ("_", "^"):
             token, kind = token._replace(kind="name"), "name"
-        ends = kind in _STOPS or (gap and side and _starts_anew(marked, i, bool(chain)))
+        ends = kind in _STOPS or (gap and side and _starts_anew(tokens, gaps, i, bool(chain)))
         if side and (ends or kind in RELATIONS):
             chain.append(Side(side, relation))
             side, relation = [], ""
@@ -64,8 +67,10 @@ def statements(tokens: Sequence[Token]) -> Iterator[list[Side]]:
             side.append(token)
 
 
-def _with_remarks(tokens: Sequence[Token]) -> list[Token]:
+def _with_remarks(tokens: Sequence[Token]) -> Sequence[Token]:
     """Words in brackets, such as (forward), are a remark and no factor."""
+    if "words" not in [token.kind for token in tokens]:
+        return tokens
     kept: list[Token] = []
     for token in tokens:
         if token.kind == ")" and kept and kept[-1].kind == "words":
@@ -88,14 +93,20 @@ def _with_remarks(tokens: Sequence[Token]) -> list[Token]:
     return kept
 
 
-def _with_breaks(tokens: Sequence[Token]) -> Iterator[tuple[Token, str]]:
-    """Each solid token, with the strongest break before it."""
+def _with_breaks(tokens: Sequence[Token]) -> tuple[list[Token], dict[int, str]]:
+    """The solid tokens, and by their positions the strongest break before them."""
+    solid: list[Token] = []
+    gaps: dict[int, str] = {}
     gap, matrices, cases, last, relation = "", 0, "", "", ""
     for token in tokens:
         kind = token.kind
+        if not gap and kind not in _STRUCTURE:
+            solid.append(token)
+            last = kind
+            continue
         matrices += (kind == "matrix") - (kind == "end matrix")
         if kind in _BREAKS and not matrices:
-            gap = max(gap, kind, key=("", *_BREAKS).index)
+            gap = kind if not gap or _BREAKS.index(kind) > _BREAKS.index(gap) else gap
         elif kind == "cases":
             cases = last if last in RELATIONS else ""
         elif gap == "row" and kind == last and kind in "+-":
@@ -103,26 +114,30 @@ def _with_breaks(tokens: Sequence[Token]) -> Iterator[tuple[Token, str]]:
         else:
             if cases and gap == "row" and kind != "end cases":
                 # Each row of cases continues the relation before it.
-                yield token._replace(kind="stop"), ""
-                yield token._replace(kind=relation), gap
-                gap = ""
-            yield token, gap
+                gaps[len(solid) + 1] = gap
+                solid += token._replace(kind="stop"), token._replace(kind=relation)
+            elif gap:
+                gaps[len(solid)] = gap
+            solid.append(token)
             cases = "" if kind == "end cases" else cases
             relation = kind if kind in RELATIONS and not cases else relation
             gap, last = "", kind
+    return solid, gaps
 
 
-def _starts_anew(marked: Sequence[tuple[Token, str]], i: int, in_chain: bool) -> bool:
+def _starts_anew(tokens: Sequence[Token], gaps: dict[int, str], i: int, in_chain: bool) -> bool:
     """Whether the break before token i ends the statement."""
-    (token, gap), before = marked[i], marked[i - 1][0].kind
-    if before in _OPERATORS or token.kind in RELATIONS:
+    kind = tokens[i].kind
+    if tokens[i - 1].kind in _OPERATORS or kind in RELATIONS:
         return False
-    if token.kind not in _OPERATORS:
+    if kind not in _OPERATORS:
         return True
     # A row such as "-u'' = ..." starts with a sign, yet continues nothing.
     depth = 0
-    if gap == "row" and in_chain:
-        for later, _ in takewhile(lambda pair: pair[1] != "row", marked[i + 1 : i + 500]):
+    if gaps[i] == "row" and in_chain:
+        for j, later in enumerate(tokens[i + 1 : i + 500], i + 1):
+            if gaps.get(j) == "row":
+                break
             depth += _DEPTH.get(later.kind, 0)
             if later.kind in RELATIONS and depth <= 0:
                 return True
@@ -138,7 +153,7 @@ def _without_bare_braces(tokens: Sequence[Token]) -> list[Token]:
     for i, token in enumerate(tokens):
         kind = token.kind
         if kind == "{":
-            opened.append((i, owed > 0, max(0, owed - 1)))
+            opened.append((i, owed > 0, owed and owed - 1))
             owed = 0
         elif kind == "}":
             if not opened:
@@ -150,8 +165,10 @@ def _without_bare_braces(tokens: Sequence[Token]) -> list[Token]:
             opened[-1] = (opened[-1][0], True, opened[-1][2])
         elif kind == "accent":
             owed = max(owed, 1)
-        else:
-            owed = _ARGUMENTS.get(kind, max(0, owed - 1))
+        elif kind in _ARGUMENTS:
+            owed = _ARGUMENTS[kind]
+        elif owed:
+            owed -= 1
     if opened:
         raise Unreadable("its braces are unbalanced", *tokens[opened[-1][0]][2:])
     return [token for i, token in enumerate(tokens) if i not in bare]

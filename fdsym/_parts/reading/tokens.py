@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import partial
 from typing import NamedTuple
 
 from fdsym._parts import limits
@@ -15,13 +16,15 @@ _NUMBER = (
     r"(?:[eE][-+]?\d+)?"
 )
 _TOKEN = re.compile(
-    rf"""\s*(?:(?P<letters>[a-zA-Z]+)|(?P<number>{_NUMBER})
+    rf"""\s*(?:(?P<single>[+(){{}}&']|-(?!>)|[a-zA-Z](?![a-zA-Z]))
+    |(?P<letters>[a-zA-Z]+)|(?P<number>{_NUMBER})
     |(?P<raised>[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱ]+)|(?P<lowered>[₀-₉₊₋ᵢⱼₖₙₓₜ]+)|(?P<vulgar>[¼½¾⅐-⅞])
     |(?P<other>\\[a-zA-Z]+|\\.|\*\*|//|\.\.\.|[:=~<>!]=|=[:>]|->|\S))""",
     re.S | re.X,
 )
 _OPTION = re.compile(r"\*?(?:\s*\[[^\]]{0,40}\])?\s*")
 _ROW_OPTION = re.compile(r"\*?\s*\[[^\]]{0,20}(?:pt|mm|ex|em|cm|in|skip|jot)\s*\]")
+_DOT = re.compile(r"\s*\.")
 _BRACE = re.compile(r"\\.|[{}]", re.S)
 _WORD = re.compile(r"\*?\s*\{\s*([a-zA-Z]{2,})\s*\}")
 _SEVERAL = re.compile(r"(?:d[a-z])+|[xyzt]+|[ijk]+|.{1,3}f|..")
@@ -39,6 +42,10 @@ class Token(NamedTuple):
     text: str
     start: int
     end: int
+
+
+# Half the cost of calling the class, in the loop that meets every character.
+_token = partial(tuple.__new__, Token)
 
 
 class Unreadable(InputError):
@@ -99,15 +106,19 @@ class _Lexer:
 
     def run(self) -> list[Token]:
         text, found, symbols, closers = self.text, self.found, spellings.SYMBOLS, self.closers
-        while match := _TOKEN.match(text, self.at):
-            kind = match.lastgroup
-            assert kind
-            word = match[kind]
-            self.at = end = match.end()
+        end, match_at = 0, _TOKEN.match
+        while match := match_at(text, end):
+            word, end = match[1], match.end()
+            if word:
+                kind = ")" if end in closers else symbols.get(word, "name")
+                found.append(_token((kind, word, end - 1, end)))
+                continue
+            kind = match.lastgroup or ""
+            word, self.at = match[kind], end
             start = end - len(word)
             if kind == "other":
                 if word in symbols and word not in ("\\\\", "_", "^"):
-                    found.append(Token(")" if end in closers else symbols[word], word, start, end))
+                    found.append(_token((symbols[word], word, start, end)))
                 else:
                     self._other(word, start)
             elif kind == "letters":
@@ -116,10 +127,11 @@ class _Lexer:
                 self._number(word, start)
             else:
                 self._small(kind, word, start)
+            end = self.at
         return found
 
     def _add(self, kind: str, text: str, start: int) -> None:
-        self.found.append(Token(kind, text, start, self.at))
+        self.found.append(_token((kind, text, start, self.at)))
 
     def _last(self, back: int = 1) -> str:
         return self.found[-back].kind if len(self.found) >= back else ""
@@ -127,7 +139,7 @@ class _Lexer:
     def _number(self, word: str, start: int) -> None:
         last = self._last()
         # \frac12 and 2^23! take one digit for each argument.
-        second = self._last(2) == "frac" and last == "number"
+        second = last == "number" and self._last(2) == "frac"
         if last == "frac" or second or (last in ("^", "_") and "!" in self._next()):
             word, self.at = word[0], start + 1
         elif last == "name" and self.found[-1].end == start and self.plain:
@@ -142,9 +154,7 @@ class _Lexer:
         return self.text[self.at : self.at + 1] if "\\" in self.text else ""
 
     def _letters(self, word: str, start: int) -> None:
-        if len(word) == 1:
-            self._add("name", word, start)
-        elif word == "sqrt":
+        if word == "sqrt":
             self._add("sqrt", word, start)
         elif word in spellings.WORDS:
             self._add("name", spellings.WORDS[word], start)
@@ -184,7 +194,7 @@ class _Lexer:
         if word in ("_", "^"):
             self._script(word, start)
         elif word in spellings.SIZES:
-            if dot := re.compile(r"\s*\.").match(self.text, self.at):
+            if dot := _DOT.match(self.text, self.at):
                 self.at = dot.end()
         elif word in spellings.LOOKS:
             if word.endswith("brace"):
