@@ -62,7 +62,7 @@ class RelationClaim:
 
     def only(self, weights: list[Exact], *kept: str) -> list[Exact]:
         zero = self.relation.expansion.zero
-        return [w if p.role in kept else zero for w, p in zip(weights, self.parts, strict=True)]
+        return [weights[k] if p.role in kept else zero for k, p in enumerate(self.parts)]
 
     def leading(self, weights: list[Exact]) -> Residual | None:
         """Of formula - target."""
@@ -81,7 +81,8 @@ class RelationClaim:
 
     @property
     def rounded(self) -> bool:
-        return any(self.decimals)
+        printed = [f for part in self.parts for f in part.term.piece.factors if f.slack]
+        return bool(printed) and any(self.decimals)
 
     @cached_property
     def slacks(self) -> list[mpq]:
@@ -129,7 +130,7 @@ def claims_of(
     if not values:
         raise InputError("it has no value of a function")
     on_left = {id(piece.value.node) for piece in values_in(left)}
-    dots = any(piece.atom == Remainder() for piece in (*left, *right))
+    dots = Remainder() in [piece.atom for piece in (*left, *right)]
     known = names_in(piece.weight for piece in values)
     for rank, layout in enumerate(layouts(values, known, strict=as_written)):
         try:
@@ -149,6 +150,8 @@ def claims_of(
 def bound_of(form: Form, layout: Layout) -> int | None:
     """The lowest power of the steps in any O(...). One in other symbols is taken at its word."""
     bounds = [(p.weight, q) for p in form if isinstance(p.atom, Remainder) for q in p.atom.bounds]
+    if not bounds:
+        return None
     names = names_in(q for _, q in bounds)
     steps = names.intersection(layout.steps) or names
     powers = [

@@ -18,7 +18,7 @@ from fdsym._parts.reading.grammar import Node
 from fdsym._parts.reading.spellings import GREEK
 from fdsym._parts.writing.notation import brief, decimal
 
-_GREEK = re.compile(rf"(?<![a-zA-Z\\])({'|'.join(GREEK)})(?![a-zA-Z])")
+_GREEK = re.compile(rf"(?<![a-zA-Z\\])(?=[a-zA-Z]{{2}})({'|'.join(GREEK)})(?![a-zA-Z])")
 
 
 class Group(NamedTuple):

@@ -3,7 +3,6 @@
 import errno
 import os
 import re
-import secrets
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
@@ -31,7 +30,7 @@ def save(files: Mapping[Path, str]) -> None:
             target.parent.mkdir(parents=True, exist_ok=True)
             if target.exists() and not os.access(target, os.W_OK):
                 raise PermissionError(errno.EACCES, "the file is read-only")
-            drafts[target] = draft = target.with_name(f".fdsym-{secrets.token_hex(8)}.tmp")
+            drafts[target] = draft = target.with_name(f".fdsym-{os.urandom(8).hex()}.tmp")
             draft.write_bytes(data)
             if target.exists():
                 shutil.copymode(target, draft)

@@ -47,7 +47,8 @@ def holds(claim: Claim | None) -> bool:
 
 
 def verdict_on(finding: Finding) -> Verdict:
-    return replace(_verdict(finding), name=finding.name)
+    verdict = _verdict(finding)
+    return verdict if verdict.name == finding.name else replace(verdict, name=finding.name)
 
 
 def _verdict(finding: Finding) -> Verdict:

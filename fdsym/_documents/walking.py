@@ -57,10 +57,10 @@ def _walk(
 
 
 def _rules(folder: Path, name: str = ".gitignore") -> Rules:
-    from pathspec import GitIgnoreSpec
-
     if not os.path.isfile(folder / name):  # noqa: PTH113 (this one never raises)
         return []
+    from pathspec import GitIgnoreSpec
+
     patterns: list[Any] = []
     for line in (folder / name).read_text("utf-8-sig", errors="replace").splitlines():
         try:

@@ -53,10 +53,10 @@ def _with_values(
     chain: Chain, usage: Usage, reads: list[Read], look: Look, setting: Setting
 ) -> tuple[Outcome, int]:
     values = [piece for read in reads for piece in read.values]
-    in_points = names_in(slot.at for piece in values for slot in piece.value.slots)
-    fixed = {*in_points, *(n for read in reads for n in read.divisors if step_likeness(n) < 9)}
     given: dict[str, Piece] = {}
-    if names_in(piece.weight for piece in values) - fixed or any(read.fault for read in reads):
+    fixed = {n for read in reads for n in read.divisors if step_likeness(n) < 9}
+    fixed |= names_in([slot.at for piece in values for slot in piece.value.slots])
+    if names_in([piece.weight for piece in values]) - fixed or any(read.fault for read in reads):
         given = setting.given({*fixed, *usage.names})
         reads = chain.read(usage, given) if given else reads
     found = list(_links(chain, reads, look, setting))
@@ -76,8 +76,8 @@ def _links(
     samples = [i for i, read in enumerate(reads) if read.lowest == low]
     targets = [j for j, read in enumerate(reads) if read.is_above(low) or read.is_bound]
     if len(samples) == 1:
-        for read in reads:
-            setting.operators.define(read, reads[samples[0]])
+        for operator in filter(None, map(operator_of, reads)):
+            setting.operators.define(*operator, reads[samples[0]])
     if not targets and setting.derivative is None:
         found = _guarded(chain, lambda: _unnamed(chain, reads, samples, setting))
         bounded = any(
@@ -148,10 +148,9 @@ def _named(chain: Chain, reads: Sequence[Read], i: int, j: int, setting: Setting
         setting.doubt,
     )
     found = _guarded(chain, lambda: named.outcome(link))
-    divided = any(
+    if "cannot be read" in found.verdict.message and not any(
         token.kind in ("frac", "/", "over") for k in (i, j) for token in reads[k].side.tokens
-    )
-    if not divided and "cannot be read" in found.verdict.message:
+    ):
         return aside("an expression with indices")
     if not found.verdict and any(read.side.relation == "→" for read in reads[first + 1 : last + 1]):
         return aside("a limit")

@@ -82,10 +82,10 @@ class Equations:
         ):
             return aside("the rest of the display before it"), 0
         own = display.text[sides[-1].start if sides[0].repeated else sides[0].start : sides[-1].end]
-        letters = self.operators.letters() if self.operators else set()
-        applies = any(token.text in letters for token in tokens) if letters else False
+        spelled = {token.text for token in tokens}
+        classic = look or not spelled.isdisjoint(self.operators.letters())
         raised, weighted = _RAISED.search(own), len(sides) > 1 and _WEIGHTS.search(own)
-        if not (look or applies or raised or weighted):
+        if not (classic or raised or weighted):
             return None
         text = display.text + display.after
         chain = Chain(text, sides)
@@ -116,11 +116,8 @@ class Equations:
             )
 
         readings: list[tuple[object, Callable[[], tuple[Outcome, int] | None]]] = [
-            (
-                any(token.text == "sum" for token in tokens),
-                fractional,
-            ),
-            (look or applies, classical),
+            ("sum" in spelled, fractional),
+            (classic, classical),
             (raised, lambda: generators.outcome(chain, nearby())),
             (weighted, lambda: self.weights.learn(chain, nearby())),
         ]

@@ -36,6 +36,8 @@ class Link(NamedTuple):
 def without_remainders(form: Form, text: str) -> tuple[Form, Piece | None]:
     """With R(x), E or C h^2 as remainders; and the first other term that is no value."""
     kept, other = [], None
+    if None not in [piece.atom for piece in form]:
+        return form, None
     steps = {
         n for n in names_in((p.weight for p in values_in(form)), below=True) if step_likeness(n) < 9
     }

@@ -43,10 +43,7 @@ class Operators:
             for name, _ in key
         }
 
-    def define(self, name: Read, samples: Read) -> None:
-        if not (operator := operator_of(name)):
-            return
-        key, at = operator
+    def define(self, key: Monomial, at: Value, samples: Read) -> None:
         plain = samples.values == samples.form and not any(p.value.derivative for p in samples.form)
         sizes = {len(piece.value.slots) for piece in samples.values}
         if plain and sizes == {len(at.slots)} and not samples.divisors & {n for n, _ in key}:

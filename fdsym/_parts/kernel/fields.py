@@ -6,6 +6,7 @@ algebraic numbers that occur. The rest of the kernel is written for either.
 
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
+from operator import attrgetter
 from typing import Any
 
 import gmpy2
@@ -20,6 +21,8 @@ from fdsym._parts.kernel.convert import Exact, alpha, from_ground, lam, to_groun
 
 SHIFT = sympy.Symbol("r")
 _PLACEHOLDER = sympy.Dummy()
+_UNIT = mpz(1)
+_NUMERATOR, _DENOMINATOR = attrgetter("numerator"), attrgetter("denominator")
 
 
 @cache
@@ -112,13 +115,14 @@ def integral(values: Sequence[Exact], limit: limits.Limit | None = None) -> tupl
         for denominator in dict.fromkeys(value.denom for value in values):
             common = common.lcm(denominator)
         return [value.numer * common.exquo(value.denom) for value in values], common
-    common = mpz(1)
-    for denominator in {value.denominator for value in values}:
-        common = gmpy2.lcm(common, denominator)
-        if limit:
-            limit.check(len(values) * common.bit_length())
-    if common == 1:
-        numerators = [value.numerator for value in values]
+    common = _UNIT
+    for denominator in set(map(_DENOMINATOR, values)):
+        if denominator != common:
+            common = gmpy2.lcm(common, denominator)
+            if limit:
+                limit.check(len(values) * common.bit_length())
+    if common is _UNIT:
+        numerators = list(map(_NUMERATOR, values))
     else:
         numerators = [value.numerator * (common // value.denominator) for value in values]
     if limit:

@@ -7,7 +7,7 @@ A mean is a difference of antiderivatives, so each functional is a few derivativ
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import compress, islice
 from operator import add, mul
 from typing import Any, NamedTuple
 
@@ -50,6 +50,7 @@ class Expansion:
     def __init__(self, functionals: Sequence[Functional]) -> None:
         self.functionals = functionals
         self.zero = like(0, functionals[0].point[0])
+        self._orders = [sum(functional.orders) for functional in functionals]
         self._samples = [functional.samples() for functional in functionals]
         groups = defaultdict(list)
         for k, samples in enumerate(self._samples):
@@ -129,7 +130,9 @@ class Expansion:
         """The terms of the weighted sum that are not zero, with their degrees."""
         if not self.vanishes(weights):
             tops, bottom = integral(weights)
-            for degree in range(self.most_conditions + 1):
+            # No functional has a term below its own order, since a mean starts with the value.
+            lowest = min(compress(self._orders, weights))
+            for degree in range(lowest, self.most_conditions + 1):
                 if found := self._combined(tops, bottom, degree):
                     yield degree, found
 

@@ -35,7 +35,7 @@ def expanded(terms: Sequence[Term], unit: Name | None) -> tuple[Expansion, list[
     """Their Taylor series and their weights, in one field, with the step `unit` set to 1."""
     limits.FORMULA_TERMS.check(len(terms))
     printed = [(term.weight, *term.point, *(term.end or ())) for term in terms]
-    if all(name == unit for own in printed for q in own for m in q.terms for name, _ in m):
+    if {name for own in printed for q in own for m in q.terms for name, _ in m} <= {unit}:
         groups = [[sum(q.terms.values(), _ZERO) for q in own] for own in printed]
         integral([x for group in groups for x in group[1:]], limits.CLAIM_OFFSET_BITS)
         integral([group[0] for group in groups], limits.CLAIM_WEIGHT_BITS)

@@ -225,8 +225,7 @@ class Reader:
                 return Piece(scalars.gamma(self.quantity(argument)) or self.opaque(argument).weight)
             return self.opaque(node, argument)
         if node.kind == "name":
-            name = scalars.constant(node.text) or Name(node.text)
-            return self.values.get(name) or Piece(Quantity.of(name))
+            return self.values.get(node.text) or _letter(node.text)
         subscripts = [s for s in node.suffixes if s.kind == "sub"]
         name = Name(node.atom.text)
         if subscripts:
@@ -365,6 +364,11 @@ def _number(text: str) -> tuple[Quantity, mpq]:
     """Its value, and the unit of its last decimal place relative to that."""
     value, unit = literal(text)
     return Quantity.of(value), unit / value if value.denominator > 1 else mpq(0)
+
+
+@lru_cache(maxsize=1024)
+def _letter(text: str) -> Piece:
+    return Piece(Quantity.of(scalars.constant(text) or Name(text)))
 
 
 def _span(first: Node, last: Node) -> Node:

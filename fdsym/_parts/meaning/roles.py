@@ -39,10 +39,11 @@ def parts_of(layout: Layout, on_left: set[int], dots: bool, order: int | None) -
     chosen = set(map(id, target))
     level = target[0].order - target[0].power
     for i, part in enumerate(parts):
+        if id(part) in chosen:
+            parts[i] = Part(part.term, part.weight, part.power, part.left, TARGET)
         # With no step at all, or no weight, the dimensions are taken to be right.
-        if not (layout.steps and part.weight):
-            part = part._replace(power=part.order - level)
-        parts[i] = part._replace(role=TARGET) if id(parts[i]) in chosen else part
+        if not (layout.steps and part.weight.terms):
+            parts[i] = parts[i]._replace(power=part.order - level)
     return _with_errors(parts, dots, order)
 
 
@@ -80,13 +81,17 @@ def _count(parts: Sequence[Part]) -> int:
 def _with_errors(parts: list[Part], dots: bool, order: int | None) -> list[Part]:
     """An error term is a higher derivative at the point itself, with more powers of the step."""
     target = [part for part in parts if part.role == TARGET]
+    if not any(part.order for part in parts if part.role == DATUM):
+        return parts
     power, degree = max(p.power for p in target), max(p.order for p in target)
+    points = [t.term.point for t in target]
 
     def is_here(part: Part) -> bool:
-        points = [t.term.point for t in target]
         return part.term.where != "stated" or part.term.point in points or not any(part.term.point)
 
-    elsewhere = max([degree, *(p.order for p in parts if not is_here(p) or p.term.end)])
+    elsewhere = max(
+        [degree, *(p.order for p in parts if p.order and (not is_here(p) or p.term.end))]
+    )
     level = degree - power
     found = {
         id(p): p

@@ -87,6 +87,8 @@ def define(engine: Engine, name: str, meaning: Command | None, is_global: bool =
 
 def expanded(engine: Engine, text: Text) -> str:
     r"""With its macros replaced, as in \edef or in the name of a file."""
+    if "\\" not in text and len(text) < 100:
+        return str(text)
     stream, parts, size = Stream(), [], 0
     stream.frames.append(Frame(text))
     while stream.frames and (found := stream.match(re.compile(rf"{COMMAND}|[^\\]+", re.S))):

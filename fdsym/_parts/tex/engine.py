@@ -19,9 +19,13 @@ Command = Callable[["Engine", Text], None]
 #: Stands in the output for what could not be decided, so that a formula round it is not judged.
 UNDECIDED = r"\undecided "
 
-_EVENT = re.compile(rf"{COMMAND}|[{{}}]|\$\$?|%[^\n]*(?:\n[ \t]*(?![ \t\n]))?", re.S)
+_EVENT = rf"({COMMAND}|[{{}}]|\$\$?|%[^\n]*(?:\n[ \t]*(?![ \t\n]))?)?"
+_WORDS = r"[^\\{}$%]+|\{[^\\{}$%]*\}"
 #: Most mathematics is a symbol or two, which can be copied like words.
-_SHORT = re.compile(r"\$[^$\\%{}\n]{1,12}\$(?!\$)")
+_SHORT = r"\$[^$\\%{}\n]{1,12}\$(?!\$)"
+#: Each passes over what cannot act, up to the next event.
+_IN_TEXT = re.compile(rf"(?:{_WORDS}|{_SHORT}){{0,1000}}{_EVENT}", re.S)
+_IN_MATH = re.compile(rf"(?:{_WORDS}){{0,1000}}{_EVENT}", re.S)
 _PARAGRAPH = re.compile(r"\n[ \t]*\n")
 _BOX = re.compile(r"\\(?:[a-z]*box|[a-z]*text[a-z]*|tag|emph)\b")
 _MOST_PER_CALL = 30_000
@@ -99,7 +103,10 @@ class Engine:
 
     @property
     def file(self) -> Frame:
-        return next(f for f in reversed(self.stream.frames) if f.end is not None)
+        frames, k = self.stream.frames, -1
+        while frames[k].end is None:
+            k -= 1
+        return frames[k]
 
     @property
     def quiet(self) -> bool:
@@ -116,37 +123,34 @@ class Engine:
 
     def _read(self, frame: Frame) -> None:
         """Copy from the frame up to the next command that acts."""
-        text, start, groups = frame.text, frame.at, self._groups
-        meanings, commands, quiet, passed = self.meanings, self.commands, self.quiet, 0
-        for event in _EVENT.finditer(text, start, frame.stop):
-            token = event[0]
-            if event.start() < passed:
+        text, start, stop, groups = frame.text, frame.at, frame.stop, self._groups
+        meanings, commands, quiet, at = self.meanings, self.commands, self.quiet, start
+        while at < stop:
+            event = (_IN_MATH if self._math else _IN_TEXT).match(text, at, stop)
+            assert event
+            token, at = event[1], event.end()
+            if not token:
                 continue
-            if (
-                token == "$"
-                and not self._math
-                and (short := _SHORT.match(text, event.start(), frame.stop))
-            ):
-                passed = short.end()
-            elif token == "{":
+            if token == "{":
                 groups.append(None)
             elif token == "}":
                 if len(groups) > (self._math.groups + 1 if self._math else 0):
                     self.close_groups(len(groups) - 1)
             elif token[0] != "\\" or token in meanings or token in commands or token[1:3] == "if":
+                own = text.cut(event.start(1), at)
                 if not quiet:
-                    self.write(text.cut(start, event.start()))
-                start = frame.at = event.end()
+                    self.write(text.cut(start, event.start(1)))
+                start = frame.at = at
                 if token[0] == "%":
-                    text.note_comment(*event.span())
-                    self.emit(text.cut(*event.span()), "\u200b\n" * self.in_math)  # no blank line
+                    text.note_comment(*event.span(1))
+                    self.emit(own, "\u200b\n" * self.in_math)  # no blank line
                 elif token[0] != "$":
-                    self._act(text.cut(*event.span()), frame)
+                    self._act(own, frame)
                     return
                 elif not (quiet or self._snippet):
-                    self._dollars(text.cut(*event.span()))
+                    self._dollars(own)
         if not quiet:
-            self.write(text.cut(start, frame.stop))
+            self.write(text.cut(start, stop))
         self.stream.frames.pop()
 
     def write(self, text: str) -> None:
@@ -158,7 +162,8 @@ class Engine:
 
     def emit(self, origin: Text, *parts: str) -> None:
         if not self.quiet:
-            self.write(origin.spliced(parts))
+            alone = len(parts) == 1 and isinstance(parts[0], Text)
+            self.write(parts[0] if alone else origin.spliced(parts))
 
     def report(self, token: Text, reason: str) -> None:
         if not self.quiet:

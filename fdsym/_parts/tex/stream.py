@@ -11,6 +11,7 @@ _COMMENT = r"%[^\n]*(?:\n[ \t]*(?![ \t\n]))?"
 _TOKEN = re.compile(rf"{COMMAND}|#[1-9]|.", re.S)
 _BLANK = re.compile(rf"\s*({_COMMENT})?")
 _STRUCTURE = re.compile(rf"{COMMAND}|{_COMMENT}|[{{}}]", re.S)
+_NAME = re.compile(r"\{([^\\{}%]*)\}")
 _ENDS_IN_COMMAND = re.compile(r"\\[a-zA-Z@]+\Z")
 
 
@@ -47,6 +48,11 @@ def spliced(origin: Text, parts: Iterable[str]) -> Text:
     return origin.spliced(kept)
 
 
+def _delimited(*edges: str) -> re.Pattern[str]:
+    own = [re.escape(edge) + "(?![a-zA-Z@])" * ends_in_command(edge) for edge in edges if edge]
+    return re.compile("|".join([*own, _STRUCTURE.pattern]), re.S)
+
+
 class Stream:
     def __init__(self) -> None:
         self.frames: list[Frame] = []
@@ -68,6 +74,8 @@ class Stream:
         return frames[-1] if frames else None
 
     def saved(self) -> list[tuple[Frame, int]]:
+        if self.frames[-1].end is not None:
+            return [(self.frames[-1], self.frames[-1].at)]
         files = [i for i, frame in enumerate(self.frames) if frame.end is not None]
         return [(frame, frame.at) for frame in self.frames[(*files, 0)[len(files) - 1] :]]
 
@@ -117,6 +125,9 @@ class Stream:
         return None
 
     def argument(self) -> Text:
+        if name := self.match(_NAME):
+            self.scanned += 1
+            return self.frames[-1].text.cut(*name.span(1))
         token = self.token()
         if token == "}":
             raise Unclosed
@@ -127,16 +138,7 @@ class Stream:
 
     def until(self, closer: str, opener: str = "") -> Text:
         """What comes before `closer` outside braces, without its comments."""
-        edges = [
-            re.escape(edge) + "(?![a-zA-Z@])" * ends_in_command(edge)
-            for edge in (closer, opener)
-            if edge
-        ]
-        pattern = (
-            _STRUCTURE
-            if closer == "}"
-            else re.compile("|".join([*edges, _STRUCTURE.pattern]), re.S)
-        )
+        pattern = _STRUCTURE if closer == "}" else _delimited(closer, opener)
         parts: list[Text] = []
         depth = 0
         while frame := self._top():

@@ -123,7 +123,7 @@ def expression(value: Exact) -> str:
 
 def brief(value: Exact) -> str:
     """A value for a one-line message."""
-    return shortened(TEXT.raw(to_sympy(value)), 120)
+    return shortened(str(value) if isinstance(value, mpq) else TEXT.raw(to_sympy(value)), 120)
 
 
 def decimal(value: mpq, places: int = 6) -> str:
