@@ -14,6 +14,7 @@ import platform
 import random
 import resource
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -298,24 +299,33 @@ def manuscript(size: int) -> Work:
     return partial(verified, ".tex", manuscript_text(size), size // 1000)
 
 
-def processes() -> Iterator[tuple[str, float, str, float, float]]:
+def processes() -> Iterator[tuple[str, float, str, float, float | None]]:
     """Whole processes: ours, the yardstick's, and the most that ours may take of its time."""
     with tempfile.TemporaryDirectory() as folder:
         head = "\\documentclass{article}\\usepackage{amsmath}\\begin{document}\n"
-        Path(folder, "m.tex").write_text(f"{head}{manuscript_text(10**6)}\\end{{document}}\n")
+        for name, size in (("m.tex", 10**6), ("tenth.tex", 10**5)):
+            Path(folder, name).write_text(f"{head}{manuscript_text(size)}\\end{{document}}\n")
         # As after an installation, the package's bytecode is at hand.
         environment = {**os.environ, "PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
 
         def seconds(command: str) -> float:
             words = [sys.executable if word == "python" else word for word in shlex.split(command)]
-            run = partial(subprocess.check_output, words, cwd=folder, env=environment)
-            return min(once(run)[0] for _ in range(4))
+            return once(partial(subprocess.check_output, words, cwd=folder, env=environment))[0]
 
-        for name, ours, peer, theirs, most in (
-            ("`fdsym --help`", "--help", "importing SymPy", "python -c 'import sympy'", 0.25),
-            ("`fdsym verify`, 1 MB, 1,000 formulas", "verify m.tex", "pdflatex", "pdflatex m", 2),
-        ):
-            yield name, seconds(f"python -m fdsym {ours}"), peer, seconds(theirs), most
+        verify, bare = "python -m fdsym verify m.tex", "python -c 'import sympy'"
+        rows = [
+            ("`fdsym --help`", "python -m fdsym --help", "importing SymPy", bare, 0.25),
+            ("`fdsym verify`, 1 MB, 1,000 formulas", verify, "pdflatex", "pdflatex m", 2),
+            ("the same", verify, "a tenth of it", "python -m fdsym verify tenth.tex", 10),
+        ]
+        if shutil.which("taskset"):
+            pinned = f"taskset -c {min(os.sched_getaffinity(0))} {verify}"
+            rows.append(("the same, on one core", pinned, "pdflatex", "pdflatex m", None))
+        commands = dict.fromkeys(command for row in rows for command in (row[1], row[3]))
+        turns = [{command: seconds(command) for command in commands} for _ in range(10)]
+        best = {command: min(turn[command] for turn in turns) for command in commands}
+        for name, ours, peer, theirs, most in rows:
+            yield name, best[ours], peer, best[theirs], most
 
 
 def example_2(n: int) -> None:
@@ -390,8 +400,9 @@ def main() -> int:
     print("\n| process | time | beside | its time | ratio | target |")
     print("| --- | --: | --- | --: | --: | --: |")
     for name, ours, peer, theirs, most in processes():
-        missed += [name] if ours / theirs > most else []
-        row = (name, duration(ours), peer, duration(theirs), f"{ours / theirs:.2f}", f"≤ {most}")
+        missed += [name] if most and ours / theirs > most else []
+        target = f"≤ {most}" if most else ""
+        row = (name, duration(ours), peer, duration(theirs), f"{ours / theirs:.2f}", target)
         print("|", " | ".join(row), "|", flush=True)
     print("\n| work | size | time | added memory | size | time | added memory |")
     print("| --- |" + " --: |" * 6)

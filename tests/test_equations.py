@@ -427,3 +427,43 @@ def test_an_iteration_is_no_recurrence_for_weights(check, step):
 def test_a_high_power_of_a_sum_in_a_weight_is_opened_at_once(check):
     (verdict,) = check(r"\[ g''(x) = \frac{(a+h)^{60} g(x+h) - 2g(x) + g(x-h)}{h^2} \]")
     assert verdict.status == "skipped"
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "status"),
+    [
+        # The same point with a value for its letter, and with none.
+        (
+            r"f'(x) \approx \frac{1}{2h}\sum_{p=-1}^{1} p f(x+ph)",
+            r"f'(x) = \frac{f(x+ph) - f(x-ph)}{2ph} + O(h^2)",
+            "pass",
+        ),
+        (
+            r"f'(x) = \frac{f(x+qh) - f(x-qh)}{2qh} + O(h^2)",
+            r"f'(x) = \frac{1}{2h}\sum_{q=-1}^{1} q f(x+qh) + O(h^2)",
+            "pass",
+        ),
+        # Only the second reading of the sign is wrong.
+        (
+            r"f'(x) \approx \frac{f(x \pm 7h) - f(x)}{\pm 7h}",
+            r"f'(x) \approx \frac{f(x \pm 7h) - f(x)}{7h}",
+            "fail",
+        ),
+    ],
+)
+def test_a_point_is_not_taken_from_a_formula_in_which_it_meant_another(
+    check, first, second, status
+):
+    assert [v.status for v in check(rf"\[{first}\] Then \[{second}\]")] == ["pass", status]
+
+
+def test_a_point_is_read_by_the_rules_of_its_own_format(check):
+    """In plain text hx is one name, and in LaTeX a product."""
+    formula = "f'(t) ≈ (f(t + hx) - f(t))/hx"
+    plain, tex = check(f"```\n{formula}\n```\n\n$${formula}$$\n", ".md")
+    assert (str(plain.error), str(tex.error)) == ("1/2", "x/2")
+
+
+def test_utf_8_with_lost_characters_is_not_taken_for_gbk(check):
+    (verdict,) = check("\ufffd\ufffd " * 3 + r"\[f'(x) \approx \frac{f(x+h) - f(x-h)}{2·h}\]")
+    assert verdict.order == 2

@@ -1,15 +1,12 @@
-"""What each command does."""
+"""What the commands that derive and tabulate do."""
 
-import sys
 from argparse import Namespace
 from pathlib import Path
-from typing import NamedTuple
 
 import mpmath
 
-from fdsym._cli import reports, saving
-from fdsym._documents.files import verify_paths
-from fdsym._documents.markup.folders import real
+from fdsym._cli import saving
+from fdsym._cli.outcome import Outcome
 from fdsym._objects import formulas
 from fdsym._objects import stencils as classical
 from fdsym._objects.formula_type import Formula
@@ -26,12 +23,6 @@ from fdsym._tables.table import Table
 from fdsym._tables.weights import weights_table
 
 _SUFFIXES = {".tex": "latex", ".csv": "csv", ".json": "json"}
-
-
-class Outcome(NamedTuple):
-    text: str
-    status: int = 0
-    complaints: tuple[str, ...] = ()
 
 
 def paper(options: Namespace) -> Outcome:
@@ -134,17 +125,3 @@ def weights(options: Namespace) -> Outcome:
         values = counted(made.float_weights(count, digits=digits))
         lines = (mpmath.nstr(value, digits, strip_zeros=False) for value in values)
     return Outcome("".join(f"{line}\n" for line in lines))
-
-
-def verify(options: Namespace) -> Outcome:
-    account = verify_paths(options.files)
-    if options.output and real(options.output) in {*account.read, *map(real, options.files)}:
-        raise InputError(f"the report would overwrite {options.output}; give -o another name")
-    complaints = list(map(str, account.broken))
-    statuses = {result.verdict.status for result in account.results if not result.aside}
-    failed = "fail" in statuses or (options.strict and "skipped" in statuses)
-    if not (complaints or failed or "pass" in statuses or options.allow_empty):
-        complaints.append("no formula was checked; docs/documents.md lists the forms that are read")
-    terminal = options.output in (None, "-") and sys.stdout is not None and sys.stdout.isatty()
-    text = reports.report(options.format, account, options.strict, options.verbose, terminal)
-    return Outcome(text, 2 if complaints else int(failed), tuple(complaints))

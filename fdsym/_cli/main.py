@@ -7,9 +7,11 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from fdsym._cli import arguments, saving
+from fdsym._parts import helpers
 from fdsym._parts.errors import DivergenceWarning, InputError
 from fdsym._parts.progress import status_line
 
@@ -18,8 +20,9 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 def program() -> int:
-    """A process of its own ends soon, so it need not look for garbage in cycles often."""
-    gc.set_threshold(100_000, 50, 50)
+    """A process of its own may fork. It ends soon, so it seldom looks for garbage in cycles."""
+    helpers.allow()
+    gc.set_threshold(500_000, 50, 50)
     try:
         return main()
     finally:
@@ -46,8 +49,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str]) -> int:
     options = arguments.parse(argv)
-    from fdsym._cli import commands  # only now, since it brings SymPy
-
+    # Only now, since either brings SymPy.
+    commands = import_module(
+        f"fdsym._cli.{'verifying' if options.command == 'verify' else 'commands'}"
+    )
     with warnings.catch_warnings(record=True) as caught, status_line("fdsym: working"):
         warnings.simplefilter("always", DivergenceWarning)
         outcome = getattr(commands, options.command)(options)

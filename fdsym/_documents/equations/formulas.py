@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from typing import NoReturn
 
 from fdsym._documents import words
 from fdsym._documents.equations import chains, detector, generators, grunwald, surroundings
@@ -24,13 +25,34 @@ _ENDS_DISPLAY = re.compile(r"(?:\$\$|\\\]|\\end\{\w+\*?\})\s*$")
 _WEIGHTS = re.compile(r"binom|C\(|choose|Gamma|matrix|array|_\s*\{?\s*[a-z]\s*[-+]\s*1")
 
 
+#: What became of a statement, and where that starts and ends in its display.
+Reading = tuple[Outcome, int, int]
+
+
+class _Unknown:
+    """In place of what earlier displays have defined. Any use of it stops the reading."""
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise LookupError("it depends on other displays")
+
+    def __bool__(self) -> NoReturn:
+        raise LookupError("it depends on other displays")
+
+
+def alone(display: Display) -> list[Reading]:
+    """A display read out of turn; an error if it defines something, or may use a definition."""
+    equations = Equations()
+    vars(equations).update(dict.fromkeys(vars(equations), _Unknown()))
+    return list(equations.readings(display))
+
+
 class Equations:
     """Reads the displays of one document in order, since one may define what another uses."""
 
     def __init__(self) -> None:
         self.operators, self.weights = Operators(), grunwald.Weights()
 
-    def findings(self, display: Display, labels: Setting | None = None) -> Iterator[Finding]:
+    def readings(self, display: Display, labels: Setting | None = None) -> Iterator[Reading]:
         """`labels` is what a table says of the formula in one of its cells."""
         text = display.text
         if display.plain and not (labels or _NOT_CODE.search(text)):
@@ -41,29 +63,19 @@ class Equations:
             found = list(statements(tokens))
         except InputError as error:
             if _DIVISION.search(text) and (not tokens or detector.look(tokens)):
-                yield _finding(
-                    display, unreadable(error, text), len(text) - len(text.lstrip()), len(text)
-                )
+                yield unreadable(error, text), len(text) - len(text.lstrip()), len(text)
             return
         for k, sides in enumerate(found):
             try:
                 result = self._statement(display, found, k, labels)
-            except (InputError, RecursionError) as error:
-                reason = (
-                    error
-                    if isinstance(error, InputError)
-                    else InputError("it is nested too deeply")
-                )
-                result = unreadable(reason, text), 0
+            except InputError as error:
+                result = unreadable(error, text), 0
+            except RecursionError:
+                result = unreadable(InputError("it is nested too deeply"), text), 0
             if result:
                 first = next((side for side in sides[result[1] :] if not side.repeated), sides[-1])
                 # The last row takes in the end of its display, where a comment may stand.
-                yield _finding(
-                    display,
-                    result[0],
-                    first.start,
-                    len(text) if sides is found[-1] else sides[-1].end,
-                )
+                yield result[0], first.start, len(text) if sides is found[-1] else sides[-1].end
 
     def _statement(
         self, display: Display, found: Sequence[list[Side]], k: int, labels: Setting | None
@@ -146,8 +158,8 @@ def _setting(display: Display, found: Sequence[list[Side]], k: int) -> Setting:
     )
 
 
-def _finding(display: Display, outcome: Outcome, start: int, end: int) -> Finding:
-    text = display.text
+def finding_of(display: Display, reading: Reading) -> Finding:
+    text, (outcome, start, end) = display.text, reading
     span = Span(
         text.place(start), text.place(max(start, end - (end < len(text)))), (display.opening,)
     )

@@ -4,7 +4,7 @@ import re
 
 from fdsym._documents import words
 from fdsym._documents.equations.chains import Setting
-from fdsym._documents.equations.formulas import Equations
+from fdsym._documents.equations.formulas import Equations, finding_of
 from fdsym._documents.equations.sides import form_of
 from fdsym._documents.findings import Finding
 from fdsym._documents.grids import (
@@ -140,7 +140,7 @@ def _quotients(sheet: Sheet) -> list[Finding]:
             )
             found += (
                 f._replace(place=f.place._replace(last=row.place.last, starts=row.place.starts))
-                for f in equations.findings(display, setting)
+                for f in (finding_of(display, own) for own in equations.readings(display, setting))
             )
     return found
 

@@ -1,0 +1,24 @@
+"""The command `verify`, apart from the others so that neither loads what only the other needs."""
+
+import sys
+from argparse import Namespace
+
+from fdsym._cli import reports
+from fdsym._cli.outcome import Outcome
+from fdsym._documents.files import verify_paths
+from fdsym._documents.markup.folders import real
+from fdsym._parts.errors import InputError
+
+
+def verify(options: Namespace) -> Outcome:
+    account = verify_paths(options.files)
+    if options.output and real(options.output) in {*account.read, *map(real, options.files)}:
+        raise InputError(f"the report would overwrite {options.output}; give -o another name")
+    complaints = list(map(str, account.broken))
+    statuses = {result.verdict.status for result in account.results if not result.aside}
+    failed = "fail" in statuses or (options.strict and "skipped" in statuses)
+    if not (complaints or failed or "pass" in statuses or options.allow_empty):
+        complaints.append("no formula was checked; docs/documents.md lists the forms that are read")
+    terminal = options.output in (None, "-") and sys.stdout is not None and sys.stdout.isatty()
+    text = reports.report(options.format, account, options.strict, options.verbose, terminal)
+    return Outcome(text, 2 if complaints else int(failed), tuple(complaints))
