@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fdsym._checking.verdict import Verdict
-from fdsym._documents.equations.formulas import Equations, alone, finding_of
+from fdsym._documents.equations.ahead import alone, in_turn
+from fdsym._documents.equations.formulas import Equations, finding_of
 from fdsym._documents.findings import Finding, spot_of, verdict_on, without_ignored
 from fdsym._documents.grids import tables
 from fdsym._documents.markup.pieces import Display, Grid, Piece, Span, span_of
@@ -61,8 +62,7 @@ def _findings(pieces: Sequence[Piece]) -> list[tuple[Finding, bool, int]]:
     with helpers.ahead(alone, displays, sizes, _LEAST_SHARE) as early:
         for piece in counted(pieces):
             if isinstance(piece, Display):
-                done = next(early)
-                readings = equations.readings(piece) if done is None else done
+                readings = in_turn(equations, piece, next(early))
                 own = [finding_of(piece, reading) for reading in readings]
             elif isinstance(piece, Grid):
                 own = sorted(tables.findings(piece), key=lambda finding: finding.place.first.offset)

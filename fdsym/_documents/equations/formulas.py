@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NoReturn
 
 from fdsym._documents import words
 from fdsym._documents.equations import chains, detector, generators, grunwald, surroundings
@@ -27,23 +26,6 @@ _WEIGHTS = re.compile(r"binom|C\(|choose|Gamma|matrix|array|_\s*\{?\s*[a-z]\s*[-
 
 #: What became of a statement, and where that starts and ends in its display.
 Reading = tuple[Outcome, int, int]
-
-
-class _Unknown:
-    """In place of what earlier displays have defined. Any use of it stops the reading."""
-
-    def __getattr__(self, name: str) -> NoReturn:
-        raise LookupError("it depends on other displays")
-
-    def __bool__(self) -> NoReturn:
-        raise LookupError("it depends on other displays")
-
-
-def alone(display: Display) -> list[Reading]:
-    """A display read out of turn; an error if it defines something, or may use a definition."""
-    equations = Equations()
-    vars(equations).update(dict.fromkeys(vars(equations), _Unknown()))
-    return list(equations.readings(display))
 
 
 class Equations:

@@ -12,6 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 import sympy
+from gmpy2 import mpq
 
 from fdsym._checking.calls import generator_verdict
 from fdsym._checking.verdict import Verdict
@@ -23,7 +24,7 @@ from fdsym._parts.meaning import notations, scalars
 from fdsym._parts.meaning.expressions import quantity
 from fdsym._parts.meaning.items import items_of
 from fdsym._parts.meaning.pieces import Form, Piece, Remainder, collapsed, is_scalar, values_in
-from fdsym._parts.meaning.quantities import ONE, Name, Quantity
+from fdsym._parts.meaning.quantities import ONE, Name, Quantity, names_in
 from fdsym._parts.meaning.usage import Usage
 from fdsym._parts.reading.grammar import Node
 from fdsym._parts.writing.notation import brief
@@ -45,8 +46,22 @@ def _is_modest(weight: Quantity) -> bool:
     return len(weight.terms) <= 50 and len(names) <= 10 and sum(map(len, names)) <= 200
 
 
+def _is_plainly_not(weights: Sequence[Quantity]) -> bool:
+    """Most recurrences break the binomial law at any values, which is far cheaper than SymPy."""
+    names = names_in(weights)
+    symbols = sorted({name.as_sympy() for name in names}, key=str)
+    values = {n: Quantity.of(mpq(7 + 3 * symbols.index(n.as_sympy()), 11)) for n in names}
+    try:
+        a, b, c = (weight.replaced(values).number for weight in weights)
+    except InputError:
+        return False
+    if a is None or b is None or c is None:
+        return False
+    return bool(abs(2 * a * c - b * b) != abs(a * b))
+
+
 def _series(weights: Sequence[Quantity]) -> _Series | None:
-    if not weights[0] or not all(map(_is_modest, weights)):
+    if not weights[0] or not all(map(_is_modest, weights)) or _is_plainly_not(weights[:3]):
         return None
 
     # Each is found only when it is needed, since most series fail at their third term.
@@ -80,6 +95,9 @@ class Weights:
 
     def __init__(self) -> None:
         self.values: dict[str, Piece] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.values)
 
     def learn(self, chain: Chain, words: str) -> tuple[Outcome, int] | None:
         head = chain.trees[0]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 IGNORE = re.compile(r"fdsym\s*:\s*ignore\b", re.I)
 _NEXT_CONTENT = re.compile(r"(?:[\s>]|%[^\n]*)*")
+_ONE_RUN = [0]
 
 
 class Source:
@@ -76,14 +77,17 @@ class Text(str):
     def place(self, offset: int = 0) -> Place:
         holder: Source | Text = self
         while isinstance(holder, Text):
-            run = max(0, bisect_right(holder._starts, offset) - 1)
-            offset -= holder._starts[run]
+            starts = holder._starts
+            run = 0 if starts is _ONE_RUN else max(0, bisect_right(starts, offset) - 1)
+            offset -= starts[run]
             holder, start, pace = holder._origins[run]
             offset = start + pace * offset
         return Place(holder, offset)
 
     def cut(self, start: int, end: int | None = None) -> Text:
-        return Text.made(self[start:end], [0], [(self, start, 1)])
+        new = Text(self[start:end])
+        new._starts, new._origins = _ONE_RUN, [(self, start, 1)]
+        return new
 
     def trimmed(self) -> Text:
         return self.cut(len(self) - len(self.lstrip()), len(self.rstrip()))

@@ -52,11 +52,11 @@ class Macro:
     def expansion(self, stream: Stream, token: Text) -> Iterator[str]:
         if token[-1].isalpha():
             stream.match(_SPACES)
-        if not all(map(stream.take, re.findall(rf"{COMMAND}|\S", self.prefix))):
+        if self.prefix and not all(map(stream.take, re.findall(rf"{COMMAND}|\S", self.prefix))):
             raise Unclosed
         arguments = [parameter.read(stream) for parameter in self.parameters]
         position = size = 0
-        for mark in _PARAMETER.finditer(self.body):
+        for mark in _PARAMETER.finditer(self.body) if "#" in self.body else ():
             if mark[0][0] == "#":
                 yield self.body[position : mark.start()]
                 number = 0 if mark[0] == "##" else int(mark[0][1])

@@ -138,7 +138,7 @@ class Engine:
                     self.close_groups(len(groups) - 1)
             elif token[0] != "\\" or token in meanings or token in commands or token[1:3] == "if":
                 own = text.cut(event.start(1), at)
-                if not quiet:
+                if not quiet and start < at - len(token):
                     self.write(text.cut(start, event.start(1)))
                 start = frame.at = at
                 if token[0] == "%":
