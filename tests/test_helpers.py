@@ -1,6 +1,7 @@
 """Other cores may change how long a run takes, and nothing else."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from fdsym._parts import helpers
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="helpers run only on Linux")
 
-# The last two depend on the first two, which may be read by any process.
+# The last two depend on the first two, which define something.
 DISPLAYS = [
     r"D_+ u_j = \frac{u_{j+1} - u_j}{h}",
     r"w_k = (-1)^k \binom{\alpha}{k}",
@@ -34,9 +35,16 @@ def manuscript(displays):
 
 @pytest.fixture
 def forks(monkeypatch):
-    """Three processes share any work. The list fills with the helpers that were started."""
+    """Two helpers take any work, and get it all done first. The list fills with their ids."""
     started, fork = [], os.fork
-    monkeypatch.setattr(os, "fork", lambda: started.append(fork()) or started[-1])
+
+    def fork_and_wait():
+        if pid := fork():
+            started.append(pid)
+            os.waitid(os.P_PID, pid, os.WEXITED | os.WSTOPPED | os.WNOWAIT)
+        return pid
+
+    monkeypatch.setattr(os, "fork", fork_and_wait)
     monkeypatch.setattr(results, "_LEAST_SHARE", 1)
     token = helpers._processes.set(3)
     yield started
@@ -46,14 +54,14 @@ def forks(monkeypatch):
             os.waitpid(pid, os.WNOHANG)
 
 
-def shared(work, count=9):
-    with helpers.ahead(work, range(count), [1] * count, 1) as early:
+def shared(work):
+    with helpers.ahead(work, range(9), 3) as early:
         return list(early)
 
 
-@pytest.mark.parametrize("lead", range(3))
-def test_verdicts_are_those_of_one_process(check, request, lead):
-    text = manuscript([*DISPLAYS[2 : 2 + lead], *DISPLAYS, *DISPLAYS[::-1]])
+@pytest.mark.parametrize("step", [1, -1])
+def test_verdicts_are_those_of_one_process(check, request, step):
+    text = manuscript(DISPLAYS[::step] * 2)
     expected = check(text)
     started = request.getfixturevalue("forks")
     assert check(text) == expected
@@ -65,24 +73,43 @@ def test_the_last_displays_do_depend_on_the_first(check):
         assert check(manuscript([first, last]))[-1:] != check(manuscript(["x", last]))[-1:]
 
 
-def test_each_helper_delivers_its_share_in_order(forks):
-    assert shared(lambda k: k * k) == [None, 1, 4, None, 16, 25, None, 49, 64]
+def test_the_answers_come_in_order(forks):
+    assert shared(lambda k: k * k) == [k * k for k in range(9)]
+
+
+class Spoiled:
+    def __reduce__(self):
+        return int, ("no number",)
 
 
 @pytest.mark.parametrize(
-    ("mishap", "last"),
+    ("mishap", "lost"),
     [
-        (lambda: 1 / 0, 7),
-        (lambda: warnings.warn("look", stacklevel=1) or 4, 7),
-        (lambda: lambda: "cannot be pickled", 7),
-        (lambda: os.kill(os.getpid(), signal.SIGKILL), None),
+        (lambda: 1 / 0, [4]),
+        (lambda: warnings.warn("look", stacklevel=1) or 4, [4]),
+        (lambda: lambda: "cannot be pickled", [4]),
+        (Spoiled, [4]),
+        (lambda: os.kill(os.getpid(), signal.SIGKILL), [0, 2, 4]),
+        (lambda: os.kill(os.getpid(), signal.SIGSTOP), [0, 2, 4]),
     ],
 )
-def test_what_a_helper_does_not_deliver_is_left_to_the_caller(forks, mishap, last):
+def test_what_a_helper_does_not_deliver_is_left_to_the_caller(forks, mishap, lost):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         found = shared(lambda k: mishap() if k == 4 else k)
-    assert found == [None, 1, 2, None, None, 5, None, last, 8]
+    assert found == [None if k in lost else k for k in range(9)]
+
+
+def test_an_answer_that_arrives_in_parts_is_taken_only_when_it_is_whole():
+    reading, writing = os.pipe()
+    os.set_blocking(reading, False)
+    line = b"1 %b\n" % pickle.dumps("whole").hex().encode()
+    with os.fdopen(reading, "rb", 0) as pipe, os.fdopen(writing, "wb", 0) as outlet:
+        answers = helpers._received([pipe], 2)
+        outlet.write(line[:9])
+        assert next(answers) is None
+        outlet.write(line[9:])
+        assert next(answers) == "whole"
 
 
 def test_a_refused_fork_is_no_error(forks, monkeypatch):
@@ -94,7 +121,8 @@ def test_a_refused_fork_is_no_error(forks, monkeypatch):
 
 
 def test_helpers_end_with_the_caller(forks):
-    with pytest.raises(KeyboardInterrupt), helpers.ahead(signal.sigwait, [[]] * 3, [1] * 3, 1):
+    stops = [signal.SIGSTOP] * 3
+    with pytest.raises(KeyboardInterrupt), helpers.ahead(signal.raise_signal, stops, 3):
         raise KeyboardInterrupt
     assert len(forks) == 2
 

@@ -58,8 +58,8 @@ def _findings(pieces: Sequence[Piece]) -> list[tuple[Finding, bool, int]]:
     # A formula in a cell is also a display, but the table knows more of it.
     in_cells: set[Place] = set()
     displays = [piece for piece in pieces if isinstance(piece, Display)]
-    sizes = [len(display.text) for display in displays]
-    with helpers.ahead(alone, displays, sizes, _LEAST_SHARE) as early:
+    shares = sum(len(display.text) for display in displays) // _LEAST_SHARE
+    with helpers.ahead(alone, displays, shares) as early:
         for piece in counted(pieces):
             if isinstance(piece, Display):
                 readings = in_turn(equations, piece, next(early))

@@ -1,6 +1,7 @@
 """Work done ahead on other cores. The library starts no process unless the program allows it.
 
-A helper only saves time: whatever it does not deliver, for any reason, the caller does itself.
+Helpers start at the last item and the caller at the first, so they meet wherever their speeds
+decide. The caller never waits: whatever has not arrived, for any reason, it does itself.
 """
 
 import os
@@ -8,10 +9,11 @@ import pickle
 import signal
 import sys
 import warnings
+from binascii import a2b_hex, b2a_hex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from typing import BinaryIO, NoReturn, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -28,45 +30,52 @@ def allow() -> None:
 
 
 @contextmanager
-def ahead(
-    work: Callable[[T], R], items: Sequence[T], costs: Sequence[int], least: int
-) -> Iterator[Iterator[R | None]]:
+def ahead(work: Callable[[T], R], items: Sequence[T], shares: int) -> Iterator[Iterator[R | None]]:
     """For each item in turn, what a helper made of it, or None if it is left to the caller.
 
-    A helper is started only for a share that costs at least `least`.
+    `shares` is the number of processes that the work is large enough for.
     """
-    loads, owners = [0] * max(1, min(_processes.get(), sum(costs) // least)), []
-    for cost in costs:
-        owners.append(loads.index(min(loads)))
-        loads[owners[-1]] += cost
+    count = min(_processes.get(), shares) - 1
     with ExitStack() as stack:
-        pipes: dict[int, BinaryIO] = {}
-        for k in range(1, len(loads)):
-            share = [item for item, owner in zip(items, owners, strict=True) if owner == k]
+        pipes = []
+        for k in range(count):
             with suppress(OSError):  # such as a limit on processes
-                pipes[k] = stack.enter_context(_helper(work, share))
+                pipes.append(
+                    stack.enter_context(_helper(work, [*enumerate(items)][::-1][k::count]))
+                )
+        yield _received(pipes, len(items))
 
-        def received(owner: int) -> R | None:
-            try:
-                return pickle.load(pipes[owner]) if owner in pipes else None
-            except Exception:  # it died, so nothing later in its pipe can be trusted
-                del pipes[owner]
-                return None
 
-        yield map(received, owners)
+def _received(pipes: Sequence[BinaryIO], size: int) -> Iterator[Any]:
+    unfinished = dict.fromkeys(pipes, b"")
+    arrived: dict[int, bytes] = {}
+    for position in range(size):
+        for pipe in pipes if position not in arrived else ():
+            *lines, unfinished[pipe] = (unfinished[pipe] + (pipe.read() or b"")).split(b"\n")
+            arrived.update((int(key), text) for key, text in map(bytes.split, lines))
+        answer = None
+        if position in arrived:
+            with suppress(Exception):
+                answer = pickle.loads(a2b_hex(arrived.pop(position)))
+        yield answer
 
 
 @contextmanager
-def _helper(work: Callable[[T], object], items: Sequence[T]) -> Iterator[BinaryIO]:
-    """A pipe with one pickle for each item."""
+def _helper(work: Callable[[T], object], items: Sequence[tuple[int, T]]) -> Iterator[BinaryIO]:
+    """A pipe with a line for each item that is done: its position, and a pickle in hexadecimal."""
     reading, writing = os.pipe()
-    with os.fdopen(reading, "rb") as answers, os.fdopen(writing, "wb") as outlet:
+    os.set_blocking(reading, False)
+    with os.fdopen(reading, "rb", 0) as answers, os.fdopen(writing, "wb") as outlet:
         # The status line has a thread, but a helper takes none of that thread's locks.
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DeprecationWarning)
             pid = os.fork()
         if not pid:
-            _serve(work, items, answers, outlet)
+            try:
+                answers.close()  # so that writing fails once the caller is gone
+                _serve(work, items, outlet)
+            finally:
+                os._exit(0)
         try:
             outlet.close()
             yield answers
@@ -76,18 +85,12 @@ def _helper(work: Callable[[T], object], items: Sequence[T]) -> Iterator[BinaryI
                 os.waitpid(pid, 0)
 
 
-def _serve(
-    work: Callable[[T], object], items: Sequence[T], answers: BinaryIO, outlet: BinaryIO
-) -> NoReturn:
-    try:
-        answers.close()  # so that writing fails once the caller is gone
-        warnings.simplefilter("error")  # a warning must come from the caller
-        for item in items:
-            try:
-                answer = pickle.dumps(work(item))
-            except Exception:
-                answer = pickle.dumps(None)
-            outlet.write(answer)
-            outlet.flush()
-    finally:
-        os._exit(0)
+def _serve(work: Callable[[T], object], items: Sequence[tuple[int, T]], outlet: BinaryIO) -> None:
+    warnings.simplefilter("error")  # a warning must come from the caller
+    for position, item in items:
+        try:
+            answer = pickle.dumps(work(item))
+        except Exception:
+            continue
+        outlet.write(b"%d %b\n" % (position, b2a_hex(answer)))
+        outlet.flush()
