@@ -18,7 +18,7 @@ from fdsym._parts.reading.grammar import Node
 from fdsym._parts.reading.spellings import GREEK
 from fdsym._parts.writing.notation import brief, decimal
 
-_GREEK = re.compile(rf"(?<![a-zA-Z\\])(?=[a-zA-Z]{{2}})({'|'.join(GREEK)})(?![a-zA-Z])")
+_GREEK = re.compile(rf"(?<![a-zA-Z\\])({'|'.join(GREEK)})(?![a-zA-Z])")
 
 
 class Group(NamedTuple):
@@ -37,7 +37,7 @@ class Said(NamedTuple):
 def typed(claim: RelationClaim, text: str) -> str:
     """Our own spelling of a quantity, made to look like the page's."""
     text = text.replace("Delta_", "Delta ").replace("*", " ")
-    return _GREEK.sub(r"\\\1", text) if "\\" in claim.text else text
+    return _GREEK.sub(lambda name: f"\\{name[0]}", text) if "\\" in claim.text else text
 
 
 def number(value: Exact, like_decimal: bool = False) -> str:

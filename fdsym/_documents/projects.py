@@ -6,24 +6,25 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
 from pathlib import Path
+from pkgutil import resolve_name
 
 from fdsym._documents import walking
 from fdsym._documents.decoding import read_text
-from fdsym._documents.markup import delimited, embedded, latex, markdown, restructured
 from fdsym._documents.markup.folders import real
-from fdsym._documents.markup.pieces import Document, Piece
+from fdsym._documents.markup.pieces import Document
 from fdsym._parts.errors import InputError
-from fdsym._parts.reading.text import Source, Text
+from fdsym._parts.reading.text import Source
 
 LATEX = (".tex", ".ltx", ".latex")
-READERS: dict[str, Callable[[Text, Document], Iterator[Piece]]] = {
-    **dict.fromkeys(LATEX, latex.read),
-    **dict.fromkeys([".md", ".markdown", ".qmd", ".rmd"], markdown.read),
-    ".jmd": markdown.read_weave,
-    ".rst": restructured.read,
-    ".ipynb": embedded.read_notebook,
-    ".py": embedded.read_python,
-    **dict.fromkeys([".csv", ".tsv"], delimited.read),
+#: The module in `markup` and its function. Each is loaded only for a file that needs it.
+READERS = {
+    **dict.fromkeys(LATEX, "latex:read"),
+    **dict.fromkeys([".md", ".markdown", ".qmd", ".rmd"], "markdown:read"),
+    ".jmd": "markdown:read_weave",
+    ".rst": "restructured:read",
+    ".ipynb": "embedded:read_notebook",
+    ".py": "embedded:read_python",
+    **dict.fromkeys([".csv", ".tsv"], "delimited:read"),
 }
 _MAIN = re.compile(r"^[^%\n]*\\(?:documentclass(?![^\n]*\{(?:subfiles|standalone)\}))", re.M)
 _BEGINS = re.compile(r"^[^%\n]*\\begin\s*\{document\}", re.M)
@@ -47,8 +48,9 @@ class Project:
                 raise InputError(f"the name must end in one of .toml, {', '.join(READERS)}")
             bounds = root if root and real(path).is_relative_to(real(root)) else path.parent
             document = Document(path, walking.repository(path.parent) or bounds)
+            read = resolve_name(f"fdsym._documents.markup.{reader}")
             try:
-                document.pieces = list(reader(document.folder.main.text, document))
+                document.pieces = list(read(document.folder.main.text, document))
             except RecursionError:
                 raise InputError("it is nested too deeply") from None
             self._documents[real(path)] = document

@@ -38,8 +38,7 @@ def results_of(pieces: Sequence[Piece]) -> Iterator[Result]:
         if id(finding) in kept:
             verdict = verdict_on(finding)
             spot = spot_of(finding, verdict)
-            span = span_of(spot) if spot else finding.place
-            place, last = span.first, span.last
+            place, last, _ = span_of(spot) if spot else finding.place
             located = replace(
                 verdict,
                 message=verdict.message + f" (in {place.part})" * bool(place.part),

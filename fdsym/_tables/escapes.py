@@ -17,6 +17,8 @@ _PLAIN_LATEX = re.compile(
 
 
 def one_line(text: str) -> str:
+    if text.isprintable():
+        return str(text)
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
 
 

@@ -90,6 +90,8 @@ class Text(str):
         return new
 
     def trimmed(self) -> Text:
+        if len(self.strip()) == len(self):
+            return self
         return self.cut(len(self) - len(self.lstrip()), len(self.rstrip()))
 
     def disguised(self, text: str) -> Text:
