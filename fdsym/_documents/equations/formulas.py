@@ -1,5 +1,6 @@
 """A display in, and a finding out for each statement in it that looks like a difference formula."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
 
@@ -66,7 +67,7 @@ class Equations:
         self, display: Display, found: Sequence[list[Side]], k: int, labels: Setting | None
     ) -> tuple[Outcome, int] | None:
         sides = found[k]
-        tokens = [token for side in sides for token in side.tokens]
+        tokens = list(itertools.chain.from_iterable(side.tokens for side in sides))
         if len(tokens) < 7:
             return None
         look = detector.look(tokens)

@@ -114,7 +114,7 @@ class Quantity:
         for m, a in self.terms.items():
             for n, b in other.terms.items():
                 key = _product(m, n) if m and n else m or n
-                if value := total.pop(key, 0) + a * b:
+                if value := total.pop(key) + a * b if key in total else a * b:
                     total[key] = value
                     if value.numerator.bit_length() + value.denominator.bit_length() > 999:
                         algebra.times(value, _ONE)  # which knows the limit

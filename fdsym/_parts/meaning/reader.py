@@ -10,7 +10,7 @@ from fdsym._parts import limits
 from fdsym._parts.errors import InputError
 from fdsym._parts.meaning import derivatives, pieces, scalars
 from fdsym._parts.meaning.items import STEP_MARKS, Item, items_of, joined, product_of, step_likeness
-from fdsym._parts.meaning.pieces import Factor, Form, NotLinear, Piece, Slot, Value
+from fdsym._parts.meaning.pieces import Derivative, Factor, Form, NotLinear, Piece, Slot, Value
 from fdsym._parts.meaning.quantities import ONE, Name, Quantity
 from fdsym._parts.meaning.usage import FUNCTIONS, Usage, letters
 from fdsym._parts.reading.algebra import literal
@@ -150,6 +150,8 @@ class Reader:
         """The factor on top of `stack`, with whatever belongs to it."""
         item = stack.pop()
         name, atom = item.name, item.atom
+        if item.node.kind == "number":
+            return self._plain(atom)
         if name in self.usage.names:
             form = self._value(item.node, stack)
         else:
@@ -275,12 +277,16 @@ class Reader:
         return slots
 
     def _value(self, node: Node, stack: list[Item]) -> Form:
-        value = self._marked(Value((), (), _span(node, node)), node)
-        if stack and stack[-1].is_bracket and self._is_point(value, stack[-1].node):
-            call = stack.pop()
-            slots = value.slots + self.slots(call.atom, "argument")
-            value = self._marked(Value(value.derivative, slots, _span(node, call.node)), call.node)
-        return [Piece(ONE, value)]
+        derivative: Derivative = ()
+        slots: tuple[Slot, ...] = ()
+        call = stack[-1].node if stack and stack[-1].is_bracket else None
+        if node.parts or not call:
+            value = self._marked(Value((), (), _span(node, node)), node)
+            if not (call and self._is_point(value, call)):
+                return [Piece(ONE, value)]
+            derivative, slots = value.derivative, value.slots
+        slots += self.slots(stack.pop().atom, "argument")
+        return [Piece(ONE, self._marked(Value(derivative, slots, _span(node, call)), call))]
 
     def _marked(self, value: Value, node: Node, places: bool = False) -> Value:
         """With `places`, as after a bar, a subscript x is a point and no derivative."""

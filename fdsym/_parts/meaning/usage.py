@@ -79,7 +79,9 @@ class _Scan:
     def visit(self, node: Node, depth: int, derived: bool) -> None:
         """Scripts and divisors hold no samples."""
         kind = node.kind
-        if kind in ("product", "factor", "name"):
+        if kind == "name":
+            self._letter(node, depth, derived)
+        elif kind in ("product", "factor"):
             self._product(items_of(node), depth, derived)
         elif kind == "fraction":
             self.visit(node.parts[0], depth, derived)
@@ -92,6 +94,13 @@ class _Scan:
         elif not (kind == "group" and node.text == "[" and node.parts[0].kind == "list"):
             for part in node.parts:
                 self.visit(part, depth, derived)
+
+    def _letter(self, node: Node, depth: int, derived: bool) -> None:
+        _, _, name, start, end = node
+        if variable := step_variable(name):
+            self.stepped.add(variable)
+        if name not in _NOT_SAMPLED:
+            self.found[name].append(_Occurrence((), None, depth, derived, start, end))
 
     def _product(self, items: list[Item], depth: int, derived: bool) -> None:
         before, last = items[-1], len(items) - 1

@@ -11,6 +11,7 @@ _STOPS = (",", ".", "stop", "words", "end cases")
 _BREAKS = ("gap", "&", "row")
 _STRUCTURE = {*_BREAKS, *RELATIONS, "matrix", "end matrix", "cases", "end cases"}
 _ARGUMENTS = {"frac": 2, "binom": 2, "^": 1, "_": 1, "sqrt": 1, "accent": 1, "macro": 1}
+_BRACED = {"{", "}", "over", "choose", *_ARGUMENTS}
 _DEPTH = {"(": 1, "[": 1, "{": 1, "matrix": 1, ")": -1, "]": -1, "}": -1, "end matrix": -1}
 _END = Token("stop", "", 0, 0)
 
@@ -152,6 +153,8 @@ def _without_bare_braces(tokens: Sequence[Token]) -> list[Token]:
     owed = 0
     for i, token in enumerate(tokens):
         kind = token.kind
+        if not owed and kind not in _BRACED:
+            continue
         if kind == "{":
             opened.append((i, owed > 0, owed and owed - 1))
             owed = 0
@@ -171,4 +174,7 @@ def _without_bare_braces(tokens: Sequence[Token]) -> list[Token]:
             owed -= 1
     if opened:
         raise Unreadable("its braces are unbalanced", *tokens[opened[-1][0]][2:])
-    return [token for i, token in enumerate(tokens) if i not in bare]
+    kept = list(tokens)
+    for i in sorted(bare, reverse=True):
+        del kept[i]
+    return kept
