@@ -18,9 +18,7 @@ from fdsym._parts.meaning import expressions, notations
 from fdsym._parts.meaning.pieces import LAPLACIAN, PRIME, Value, is_scalar
 from fdsym._parts.meaning.quantities import names_in, total
 from fdsym._parts.meaning.usage import COORDINATES, Usage
-from fdsym._parts.reading.grammar import parse
 from fdsym._parts.reading.numbers import exact, listed, whole
-from fdsym._parts.reading.tokens import Unreadable
 from fdsym._parts.types import Number, Numbers, Whole
 from fdsym._parts.writing.relations import Entry
 
@@ -120,10 +118,7 @@ def _correction(terms: Operator, accuracy: int) -> Operator:
 def _scalar(value: Any, name: str) -> sympy.Expr:
     if not isinstance(value, str):
         return to_sympy(exact(value, name))
-    try:
-        form = notations.reader(value, Usage()).side(parse(value))
-    except Unreadable as error:
-        raise InputError(f"cannot read {name} {shown(value)}: {error.said_of(value)}") from None
+    form = notations.given_form(value, Usage(), name)
     number = total(piece.weight for piece in form)
     if not is_scalar(form) or any(name.opaque for name in number.names()):
         raise InputError(f"{name} must be a number or a symbol, not {shown(value)}")
@@ -167,10 +162,7 @@ def _operator(operator: Any, least: int) -> tuple[Operator, Sequence[str]]:
 
 
 def _typed(text: str, least: int) -> tuple[Operator, Sequence[str]]:
-    try:
-        form = notations.reader(text, Usage(frozenset("f"), plane=True)).side(parse(text))
-    except Unreadable as error:
-        raise InputError(f"cannot read the operator {shown(text)}: {error.said_of(text)}") from None
+    form = notations.given_form(text, Usage(frozenset("f"), plane=True), "the operator")
     used: set[str] = set()
     for piece in form:
         value, symbols = piece.atom, piece.weight.names()

@@ -13,8 +13,6 @@ from fdsym._parts.meaning.exact import Term
 from fdsym._parts.meaning.pieces import LAPLACIAN, PRIME, Form, Piece, Slot, Value
 from fdsym._parts.meaning.quantities import Name, Quantity, names_in
 from fdsym._parts.meaning.usage import COORDINATES, Usage
-from fdsym._parts.reading.grammar import parse
-from fdsym._parts.reading.tokens import Unreadable
 
 #: Points that are plain numbers get this step inside, and it is 1 in all that comes out.
 UNIT = sympy.Symbol("_unit")
@@ -53,12 +51,7 @@ class Given:
         if isinstance(item, sympy.Expr):
             form = self._sympy.form(item)
         elif isinstance(item, str):
-            try:
-                form = notations.reader(item, _USAGE).side(parse(item))
-            except Unreadable as error:
-                raise InputError(
-                    f"cannot read the term {shown(item)}: {error.said_of(item)}"
-                ) from None
+            form = notations.given_form(item, _USAGE, "the term")
         else:
             raise InputError(f"a term must be text or a SymPy expression, not {shown(item)}")
         for piece in form:

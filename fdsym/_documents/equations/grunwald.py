@@ -70,7 +70,7 @@ def _series(weights: Sequence[Quantity]) -> _Series | None:
         return sympy.cancel(weights[k].as_sympy() / weights[0].as_sympy())
 
     first = ratio(1)
-    names = set().union(*(weight.names() for weight in weights))
+    names = names_in(weights)
     symbols = {name.as_sympy(): name for name in names if not name.opaque}
     if not (
         first.free_symbols <= set(symbols) and first.is_polynomial() and len(first.free_symbols) < 2

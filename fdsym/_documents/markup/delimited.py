@@ -28,7 +28,7 @@ def read(text: Text, document: Document) -> Iterator[Grid]:
         text = text.replaced(_IGNORE, lambda _: "")
     delimiter = _delimiter(text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    starts = [0, *(match.end() for match in re.finditer("\n", text))]
+    starts = text.line_starts()
     rows: list[Row] = []
     line, named_width = 0, None
     try:

@@ -84,7 +84,7 @@ def read_python(text: Text, document: Document) -> Iterator[Piece]:
             tree = ast.parse(str(text))
     except (SyntaxError, ValueError, MemoryError) as error:
         raise InputError(f"it is not valid Python: {error}") from None
-    lines, starts = text.split("\n"), [0, *(match.end() for match in re.finditer("\n", text))]
+    lines, starts = text.split("\n"), text.line_starts()
 
     def offset(line: int | None, column: int | None) -> int:
         row = (line or 1) - 1

@@ -45,7 +45,7 @@ class _Table(HTMLParser):
         self.text = text
         self.rows: list[list[str]] = []
         self.caption: list[str] = []
-        self._starts = [0, *(match.end() for match in re.finditer("\n", text))]
+        self._starts = text.line_starts()
         #: The tag of the open cell, where its text starts, and how many columns it covers.
         self._open: tuple[str, int, int] | None = None
         #: For each column, the last row that a cell from above covers.

@@ -4,7 +4,6 @@ markdown-it finds the blocks. It gives no places within them, so code is blanked
 and the mathematics is sought in what is left.
 """
 
-import html
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -66,7 +65,7 @@ class _Page:
     def __init__(self, text: Text, document: Document, julia: bool) -> None:
         self.text, self.document, self.julia = text, document, julia
         self.lines = text.split("\n")
-        self.starts = [0, *(match.end() for match in re.finditer("\n", text)), len(text)]
+        self.starts = [*text.line_starts(), len(text)]
         self.headings: dict[int, int] = {}
         #: Fences that are read by themselves: their line, their kind, and their text.
         self.fences: list[tuple[int, str, Text]] = []
@@ -241,8 +240,4 @@ def _tables(
 def _cells(trimmed: Text, outer_pipes: bool, whole: Text) -> list[str]:
     line = trimmed.cut(trimmed.startswith("|")) if outer_pipes else whole
     cells = (line.cut(*match.span(1)) for match in re.finditer(r"((?:[^|\\]|\\.?)*)(?:\||$)", line))
-    return [cell.trimmed().replaced(_MARKUP, _unmarked).trimmed() for cell in cells]
-
-
-def _unmarked(match: re.Match[str]) -> str:
-    return match[1] or (html.unescape(match[0]) if match[0][0] == "&" else " ")
+    return [cell.trimmed().replaced(_MARKUP, prose.unmarked).trimmed() for cell in cells]

@@ -51,7 +51,7 @@ def pieces(text: Text, document: Document, context: Context) -> Iterator[tuple[i
             if inside and not (mark[:1] == "$" and _is_stray(inside, pattern)):
                 start, position = opener.start(), inside.end()
                 rest[start:position] = " " * (position - start)
-                math = text.cut(*inside.span(1)).replaced(_ESCAPE, _unescaped)
+                math = text.cut(*inside.span(1)).replaced(_ESCAPE, unmarked)
                 words = *around(text, start, position), context(start)
                 yield from (
                     (start, p) for p in latex.formula(math, text.place(start), document, *words)
@@ -66,8 +66,9 @@ def pieces(text: Text, document: Document, context: Context) -> Iterator[tuple[i
     yield from plain(text.disguised("".join(rest)), context)
 
 
-def _unescaped(match: re.Match[str]) -> str:
-    return match[1] or (" " if match[0][0] == "<" else html.unescape(match[0]))
+def unmarked(match: re.Match[str]) -> str:
+    """The escaped character in group 1, that of an entity, or a space for other markup."""
+    return match[1] or (html.unescape(match[0]) if match[0][0] == "&" else " ")
 
 
 def _define(text: Text, start: int, document: Document) -> int:

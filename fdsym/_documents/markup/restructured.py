@@ -190,7 +190,7 @@ class _Page:
 def _excerpt(text: Text, options: str) -> Text:
     """The part of an included file that the options ask for."""
     given = dict(re.findall(r":((?:start|end)-\w+): *(\S.*)", options))
-    lines = [0, *(match.end() for match in re.finditer("\n", text)), len(text)]
+    lines = [*text.line_starts(), len(text)]
     numbers = {
         key: int(value)
         for key, value in given.items()

@@ -7,13 +7,14 @@ from functools import partial
 from gmpy2 import mpq
 
 from fdsym._parts import limits
+from fdsym._parts.errors import InputError, shown
 from fdsym._parts.meaning import derivatives, pieces, scalars
 from fdsym._parts.meaning.items import Item, items_of, product_of
 from fdsym._parts.meaning.pieces import PRIME, Form, OtherKind, Piece, Remainder, Slot, Value
 from fdsym._parts.meaning.quantities import ONE, Quantity
 from fdsym._parts.meaning.reader import Notation, Reader
 from fdsym._parts.meaning.usage import Usage
-from fdsym._parts.reading.grammar import Node, branch
+from fdsym._parts.reading.grammar import Node, branch, parse
 from fdsym._parts.reading.tokens import Unreadable
 
 _KNOWN: dict[object, Quantity] = {}
@@ -27,6 +28,14 @@ def reader(
     text: str, usage: Usage, values: Mapping[str, Piece] | None = None, sign: int = 1
 ) -> Reader:
     return Reader(text, usage, _TABLE, values, sign, _KNOWN)
+
+
+def given_form(text: str, usage: Usage, name: str) -> Form:
+    """An argument of a call, which `name` stands for in the error."""
+    try:
+        return reader(text, usage).side(parse(text))
+    except Unreadable as error:
+        raise InputError(f"cannot read {name} {shown(text)}: {error.said_of(text)}") from None
 
 
 def series_reader(text: str, usage: Usage, values: Mapping[str, Piece], terms: int) -> Reader:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fdsym._parts.errors import InputError
 from fdsym._parts.meaning.layouts import Layout, Placed
-from fdsym._parts.meaning.quantities import Name, Quantity
+from fdsym._parts.meaning.quantities import Name, Quantity, names_in
 
 TARGET, DATUM, ERROR = "target", "datum", "error"
 
@@ -122,5 +122,4 @@ def _at(term: Placed, point: tuple[Quantity, ...]) -> Placed:
 
 def parameters(parts: Sequence[Part], steps: Sequence[Name]) -> list[Name]:
     """The symbols in the weights that are not steps."""
-    names = set().union(*(part.weight.names() for part in parts))
-    return sorted(names.difference(steps))
+    return sorted(names_in(part.weight for part in parts).difference(steps))

@@ -118,6 +118,9 @@ class Text(str):
             position = match.end()
         return self.spliced([*parts, self.cut(position)]) if parts else self
 
+    def line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self))]
+
     def lines(self) -> list[Text]:
         return [self.cut(*match.span()) for match in re.finditer(r"^.*$", self, re.M)]
 

@@ -12,7 +12,16 @@ from functools import partial
 
 from fdsym._parts.reading import spellings
 from fdsym._parts.reading.text import Text
-from fdsym._parts.tex.definitions import NO_VALUE, TRUE, Alias, Macro, define, each, expanded
+from fdsym._parts.tex.definitions import (
+    NO_VALUE,
+    TRUE,
+    Alias,
+    Macro,
+    built_name,
+    define,
+    each,
+    expanded,
+)
 from fdsym._parts.tex.engine import UNDECIDED, Command, Engine
 from fdsym._parts.tex.stream import COMMAND, Unclosed
 
@@ -326,11 +335,7 @@ COMMANDS: dict[str, Command] = {
     r"\ifx": Conditional(_same_meaning),
     r"\if": Conditional(_same_character),
     r"\ifdefined": Conditional(_command),
-    r"\ifcsname": Conditional(
-        lambda engine: _is_defined(
-            engine, "\\" + expanded(engine, engine.stream.until(r"\endcsname")).strip()
-        )
-    ),
+    r"\ifcsname": Conditional(lambda engine: _is_defined(engine, built_name(engine))),
     r"\ifcase": _case,
     r"\unless": _unless,
     **each("else or", _else),

@@ -104,11 +104,14 @@ def expanded(engine: Engine, text: Text) -> str:
     return "".join(parts)
 
 
+def built_name(engine: Engine) -> str:
+    r"""The command that is spelled from here to \endcsname."""
+    return "\\" + expanded(engine, engine.stream.until(r"\endcsname")).strip()
+
+
 def _name(engine: Engine) -> str:
     name = engine.stream.argument().strip()
-    if name == r"\csname":
-        return "\\" + expanded(engine, engine.stream.until(r"\endcsname")).strip()
-    return name
+    return built_name(engine) if name == r"\csname" else name
 
 
 def _def(engine: Engine, token: Text, is_global: bool = False, expands: bool = False) -> None:
@@ -213,9 +216,7 @@ def _global(engine: Engine, token: Text) -> None:
 
 
 def _csname(engine: Engine, token: Text) -> None:
-    engine.stream.push(
-        token, "\\" + expanded(engine, engine.stream.until(r"\endcsname")).strip() + " "
-    )
+    engine.stream.push(token, built_name(engine) + " ")
 
 
 def _expandafter(engine: Engine, token: Text) -> None:

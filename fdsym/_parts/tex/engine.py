@@ -12,14 +12,14 @@ from typing import NamedTuple, Protocol
 from fdsym._parts import limits
 from fdsym._parts.errors import InputError
 from fdsym._parts.reading.text import Place, Source, Text
-from fdsym._parts.tex.stream import COMMAND, Frame, Stream, Unclosed, ends_in_command
+from fdsym._parts.tex.stream import COMMAND, COMMENT, Frame, Stream, Unclosed, ends_in_command
 
 #: Reads its arguments from the engine's stream, and may push text back. It gets its own token.
 Command = Callable[["Engine", Text], None]
 #: Stands in the output for what could not be decided, so that a formula round it is not judged.
 UNDECIDED = r"\undecided "
 
-_EVENT = rf"({COMMAND}|[{{}}]|\$\$?|%[^\n]*(?:\n[ \t]*(?![ \t\n]))?)?"
+_EVENT = rf"({COMMAND}|[{{}}]|\$\$?|{COMMENT})?"
 _WORDS = r"[^\\{}$%]+|\{[^\\{}$%]*\}"
 #: Most mathematics is a symbol or two, which can be copied like words.
 _SHORT = r"\$[^$\\%{}\n]{1,12}\$(?!\$)"

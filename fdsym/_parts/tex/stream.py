@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from fdsym._parts.reading.text import Text
 
 COMMAND = r"\\(?:[a-zA-Z@]+|.|\Z)"
-_COMMENT = r"%[^\n]*(?:\n[ \t]*(?![ \t\n]))?"
+COMMENT = r"%[^\n]*(?:\n[ \t]*(?![ \t\n]))?"
 _TOKEN = re.compile(rf"{COMMAND}|#[1-9]|.", re.S)
-_BLANK = re.compile(rf"\s*({_COMMENT})?")
-_STRUCTURE = re.compile(rf"{COMMAND}|{_COMMENT}|[{{}}]", re.S)
+_BLANK = re.compile(rf"\s*({COMMENT})?")
+_STRUCTURE = re.compile(rf"{COMMAND}|{COMMENT}|[{{}}]", re.S)
 _NAME = re.compile(r"\{([^\\{}%]*)\}")
 _ENDS_IN_COMMAND = re.compile(r"\\[a-zA-Z@]+\Z")
 
