@@ -14,6 +14,7 @@ from fdsym._cli import arguments, saving
 from fdsym._parts import helpers
 from fdsym._parts.errors import DivergenceWarning, InputError
 from fdsym._parts.progress import status_line
+from fdsym._tables.escapes import inert
 
 # As a shell reports death by SIGINT and by SIGPIPE.
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -73,7 +74,5 @@ def _run(argv: Sequence[str]) -> int:
 
 
 def _complain(level: str, message: str) -> None:
-    from fdsym._cli.reports import inert
-
     if sys.stderr is not None:
         print(inert(f"fdsym: {level}: {message}"), file=sys.stderr)

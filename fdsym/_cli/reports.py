@@ -11,7 +11,7 @@ from fdsym._checking.verdict import Verdict
 from fdsym._documents.files import Account
 from fdsym._documents.results import Result
 from fdsym._parts.writing.notation import expression
-from fdsym._tables.escapes import one_line
+from fdsym._tables.escapes import inert, one_line
 
 _BEFORE_MARK = 46
 
@@ -94,12 +94,6 @@ def _lines(result: Result, terminal: bool) -> Iterator[str]:
 
 def _width(text: str) -> int:
     return sum(1 + (east_asian_width(c) in "WF") - bool(combining(c)) for c in text)
-
-
-def inert(text: str) -> str:
-    """One line that neither a terminal nor a CI runner takes for a command."""
-    line = one_line(text).replace("##[", "## [")
-    return f"./{line}" if line.lstrip().startswith("::") else line
 
 
 def _fix(verdict: Verdict) -> str:

@@ -22,6 +22,12 @@ def one_line(text: str) -> str:
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
 
 
+def inert(text: str) -> str:
+    """One line that neither a terminal nor a CI runner takes for a command."""
+    line = one_line(text).replace("##[", "## [")
+    return f"./{line}" if line.lstrip().startswith("::") else line
+
+
 def latex(text: str) -> str:
     return "".join(map(_latex_character, unicodedata.normalize("NFC", one_line(text))))
 
