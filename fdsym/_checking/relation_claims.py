@@ -62,7 +62,7 @@ class RelationClaim:
 
     def only(self, weights: list[Exact], *kept: str) -> list[Exact]:
         zero = self.relation.expansion.zero
-        return [weights[k] if p.role in kept else zero for k, p in enumerate(self.parts)]
+        return [w if p.role in kept else zero for w, p in zip(weights, self.parts, strict=True)]
 
     def leading(self, weights: list[Exact]) -> Residual | None:
         """Of formula - target."""
@@ -81,8 +81,7 @@ class RelationClaim:
 
     @property
     def rounded(self) -> bool:
-        printed = [f for part in self.parts for f in part.term.piece.factors if f.slack]
-        return bool(printed) and any(self.decimals)
+        return any(self.decimals)
 
     @cached_property
     def slacks(self) -> list[mpq]:

@@ -52,11 +52,12 @@ def _decode(data: bytes) -> str:
 
 
 def _is_gbk(data: bytes) -> bool:
-    """Chinese Windows writes every sign as two high bytes, which Western text never keeps up."""
+    """For data that are not UTF-8.
+
+    Chinese Windows writes every sign as two high bytes, which Western text never keeps up.
+    """
     runs = re.findall(rb"[\x80-\xff]+", data)
-    if not (runs and all(len(run) % 2 == 0 and min(run) > 0xA0 for run in runs)):
-        return False
-    return len(runs) > 2 and any("\ufffd" in run.decode(errors="replace") for run in runs)
+    return len(runs) > 2 and all(len(run) % 2 == 0 and min(run) > 0xA0 for run in runs)
 
 
 def _decode_line(line: bytes) -> str:

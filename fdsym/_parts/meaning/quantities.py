@@ -177,7 +177,7 @@ class Quantity:
             for name, k in monomial:
                 if name.inner is not None:
                     found |= name.inner.names(below and k > 0)
-                elif (k < 0 or not below) and (name.value is None or not name.is_constant):
+                elif (k < 0 or not below) and not name.is_constant:
                     found.add(name)
         return frozenset(found)
 

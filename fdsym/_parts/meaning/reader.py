@@ -270,11 +270,11 @@ class Reader:
             parts = node.parts if len(side_by_side) > 1 and side_by_side <= set("ijklmn") else parts
         if kind == "sub" and node.kind == "name" and node.text == "o":  # typed for 0
             return (Slot(kind, Quantity.of(0), node),)
-        slots: tuple[Slot, ...] = ()
+        slots = []
         for part in parts:
             place = part.parts[1] if part.kind == "equation" else part
-            slots += (Slot(kind, self.quantity(place), place),)
-        return slots
+            slots.append(Slot(kind, self.quantity(place), place))
+        return tuple(slots)
 
     def _value(self, node: Node, stack: list[Item]) -> Form:
         derivative: Derivative = ()

@@ -174,7 +174,4 @@ def _without_bare_braces(tokens: Sequence[Token]) -> list[Token]:
             owed -= 1
     if opened:
         raise Unreadable("its braces are unbalanced", *tokens[opened[-1][0]][2:])
-    kept = list(tokens)
-    for i in sorted(bare, reverse=True):
-        del kept[i]
-    return kept
+    return [token for i, token in enumerate(tokens) if i not in bare]
